@@ -1,0 +1,92 @@
+//! What a caller can choose about a merge.
+
+use crate::syntax::Language;
+use crate::text::Sides;
+use crate::text::markers::{ConflictStyle, Markers};
+
+/// How to merge. Start from [`MergeOptions::for_path`] or the default, and set what differs.
+///
+/// ```
+/// let mut options = pleach::MergeOptions::for_path("package.json");
+/// options.style = pleach::ConflictStyle::Diff3;
+/// options.labels.theirs = "topic".into();
+/// assert_eq!(options.language.unwrap().name(), "json");
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MergeOptions {
+    /// The language of the three texts. Without one they are merged by lines.
+    pub language: Option<Language>,
+    /// The file's name, for the rules that depend on it: `keywords` is a set in `package.json`.
+    pub file_name: String,
+    /// How conflicts are written.
+    pub style: ConflictStyle,
+    /// How many signs make a conflict marker. The default is 7.
+    pub marker_size: usize,
+    /// What the markers call each version.
+    pub labels: Sides<String>,
+    /// Decides the conflicts that remain after everything else has been merged.
+    pub favor: Option<Favor>,
+    /// Whether a merge that is clean by lines is checked too. The default is `true`.
+    pub audit: bool,
+    /// What to do where both sides changed one dependency's version in a manifest.
+    pub versions: Versions,
+}
+
+/// Who wins a true conflict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Favor {
+    /// Our side.
+    Ours,
+    /// Their side.
+    Theirs,
+    /// Both: ours, then theirs.
+    Union,
+}
+
+/// What to do where both sides changed one dependency's version.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Versions {
+    /// Leave a conflict.
+    #[default]
+    Conflict,
+    /// Take the higher, if both sides raised it.
+    Newest,
+}
+
+impl Default for MergeOptions {
+    fn default() -> Self {
+        MergeOptions {
+            language: None,
+            file_name: String::new(),
+            style: ConflictStyle::default(),
+            marker_size: 7,
+            labels: Sides { base: "base", ours: "ours", theirs: "theirs" }.map(String::from),
+            favor: None,
+            audit: true,
+            versions: Versions::default(),
+        }
+    }
+}
+
+impl MergeOptions {
+    /// The default options, with the language and file name that `path` shows.
+    pub fn for_path(path: impl AsRef<std::path::Path>) -> Self {
+        let path = path.as_ref();
+        MergeOptions {
+            language: Language::for_path(path),
+            file_name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            ..MergeOptions::default()
+        }
+    }
+
+    pub(crate) fn markers(&self) -> Markers<'_> {
+        Markers {
+            style: self.style,
+            size: self.marker_size.max(1),
+            labels: self.labels.as_ref().map(String::as_str),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The languages in this build, and which one a file is in.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use serde::Deserialize;
+
+struct Definition {
+    /// The stem of its file in `grammars/`.
+    name: &'static str,
+    profile: &'static str,
+    header: OnceLock<Header>,
+}
+
+macro_rules! languages {
+    ($($feature:literal: $name:literal;)*) => {
+        const COUNT: usize = 0 $(+ cfg!(feature = $feature) as usize)*;
+        static DEFINITIONS: [Definition; COUNT] = [$(
+            #[cfg(feature = $feature)]
+            Definition {
+                name: $name,
+                profile: include_str!(concat!("../../grammars/", $name, ".toml")),
+                header: OnceLock::new(),
+            },
+        )*];
+    };
+}
+
+languages! {
+    "rust": "rust";
+    "json": "json";
+}
+
+/// The lines of a profile before its first blank line.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Header {
+    /// Whole file names, and endings as `*.rs`.
+    files: Vec<String>,
+    /// Other names for the language, GitHub Linguist's among them.
+    #[serde(default)]
+    aliases: Vec<String>,
+}
+
+/// A language that pleach can merge and diff by syntax.
+///
+/// ```
+/// use pleach::Language;
+///
+/// assert_eq!(Language::for_path("src/main.rs"), Language::named("Rust"));
+/// assert_eq!(Language::for_path("notes.txt"), None);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Language(&'static Definition);
+
+impl Language {
+    /// Every language in this build.
+    pub fn all() -> impl Iterator<Item = Language> {
+        DEFINITIONS.iter().map(Language)
+    }
+
+    /// The language with this name or alias, in any case.
+    pub fn named(name: &str) -> Option<Language> {
+        let is_alias = |language: &Language| language.aliases().any(|alias| alias.eq_ignore_ascii_case(name));
+        Self::all()
+            .find(|language| language.name().eq_ignore_ascii_case(name))
+            .or_else(|| Self::all().find(is_alias))
+    }
+
+    /// The language that a file's name shows. A whole name counts before an ending.
+    pub fn for_path(path: impl AsRef<Path>) -> Option<Language> {
+        let name = path.as_ref().file_name()?.to_string_lossy();
+        let ending = name.rfind('.').map(|dot| format!("*{}", name[dot..].to_ascii_lowercase()));
+        [Some(&*name), ending.as_deref()].into_iter().flatten().find_map(|pattern| {
+            // The search of the raw text spares every start the parsing of all other headers.
+            let quoted = format!("\"{pattern}\"");
+            Self::all().find(|language| {
+                language.split_profile().0.contains(&quoted)
+                    && language.file_patterns().any(|own| own == pattern)
+            })
+        })
+    }
+
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    /// The files that it covers, as gitattributes patterns.
+    pub(crate) fn file_patterns(self) -> impl Iterator<Item = &'static str> {
+        self.header().files.iter().map(String::as_str)
+    }
+
+    pub(crate) fn aliases(self) -> impl Iterator<Item = &'static str> {
+        self.header().aliases.iter().map(String::as_str)
+    }
+
+    fn split_profile(self) -> (&'static str, &'static str) {
+        let text = self.0.profile;
+        text.split_once("\n\n").or_else(|| text.split_once("\r\n\r\n")).unwrap_or((text, ""))
+    }
+
+    fn header(self) -> &'static Header {
+        self.0
+            .header
+            .get_or_init(|| toml::from_str(self.split_profile().0).expect("a test reads every profile"))
+    }
+}
+
+impl PartialEq for Language {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Language {}
+
+impl fmt::Debug for Language {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}

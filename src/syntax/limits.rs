@@ -1,0 +1,69 @@
+//! How much input and work pleach takes on. Work is counted in steps, never timed, so that the
+//! same input gives the same result under any load.
+
+use std::cell::Cell;
+use std::fmt;
+
+pub(crate) const MAX_BYTES: usize = 32 << 20;
+pub(crate) const MAX_DEPTH: usize = 2000;
+/// tree-sitter reports its progress once in a hundred operations.
+pub(crate) const MAX_PARSER_REPORTS: usize = 30_000;
+const MAX_STEPS: u64 = 400_000_000;
+
+/// A limit that a file went past.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Its size in bytes.
+    Size,
+    /// The depth of its syntax tree.
+    Depth,
+    /// The work of parsing it.
+    Parsing,
+    /// The work of comparing its versions.
+    Comparing,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Limit::Size => write!(out, "it is over the size limit of {} MiB", MAX_BYTES >> 20),
+            Limit::Depth => write!(out, "its syntax is over the depth limit of {MAX_DEPTH} levels"),
+            Limit::Parsing => {
+                write!(out, "parsing it is over the work limit of {} steps", MAX_PARSER_REPORTS * 100)
+            }
+            Limit::Comparing => {
+                write!(out, "comparing its versions is over the work limit of {MAX_STEPS} steps")
+            }
+        }
+    }
+}
+
+/// The steps left for comparing. Once they are spent, every method gives its cheapest answer, and
+/// the owner throws the result away.
+pub(crate) struct Budget {
+    spent: Cell<u64>,
+}
+
+impl Budget {
+    pub fn new() -> Self {
+        Budget { spent: Cell::new(0) }
+    }
+
+    /// Counts `steps`, and says whether they may be taken.
+    pub fn spend(&self, steps: usize) -> bool {
+        self.spent.set(self.spent.get().saturating_add(steps as u64));
+        self.check().is_ok()
+    }
+
+    pub fn check(&self) -> Result<(), Limit> {
+        if self.spent.get() <= MAX_STEPS { Ok(()) } else { Err(Limit::Comparing) }
+    }
+}
+
+/// Runs `work`, which recurses over trees `depth` levels deep, on a stack that is large enough.
+pub(crate) fn with_stack_for<T>(depth: usize, work: impl FnOnce() -> T) -> T {
+    const FITS_ANY_STACK: usize = 64;
+    const BYTES_PER_LEVEL: usize = 32 << 10;
+    if depth <= FITS_ANY_STACK { work() } else { stacker::grow(depth * BYTES_PER_LEVEL, work) }
+}

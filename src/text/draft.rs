@@ -1,0 +1,93 @@
+//! Merged text in which conflicts are still data, not markers.
+
+use super::lines::count_newlines;
+use super::{Side, Sides};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Chunk<Why> {
+    Settled(Vec<u8>),
+    /// Whole lines, in each version.
+    Open(Sides<Vec<u8>>, Why),
+}
+
+/// Merged text with its conflicts. `Why` is whatever the maker knows about each.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Draft<Why = ()> {
+    chunks: Vec<Chunk<Why>>,
+}
+
+impl<Why> Default for Draft<Why> {
+    fn default() -> Self {
+        Draft { chunks: Vec::new() }
+    }
+}
+
+impl<Why> Draft<Why> {
+    pub fn settled(text: &[u8]) -> Self {
+        let mut draft = Draft::default();
+        draft.push_settled(text);
+        draft
+    }
+
+    pub fn push_settled(&mut self, text: &[u8]) {
+        match self.chunks.last_mut() {
+            _ if text.is_empty() => {}
+            Some(Chunk::Settled(last)) => last.extend_from_slice(text),
+            _ => self.chunks.push(Chunk::Settled(text.to_vec())),
+        }
+    }
+
+    pub fn push_open(&mut self, versions: Sides<&[u8]>, why: Why) {
+        self.chunks.push(Chunk::Open(versions.map(<[u8]>::to_vec), why));
+    }
+
+    /// Adds another draft's text, giving all its conflicts one reason.
+    pub fn append<Other>(&mut self, other: &Draft<Other>, why: &Why)
+    where
+        Why: Clone,
+    {
+        for chunk in other.chunks() {
+            match chunk {
+                Chunk::Settled(text) => self.push_settled(text),
+                Chunk::Open(versions, _) => self.push_open(versions.slices(), why.clone()),
+            }
+        }
+    }
+
+    pub fn chunks(&self) -> &[Chunk<Why>] {
+        &self.chunks
+    }
+
+    pub fn conflicts(&self) -> impl Iterator<Item = (&Sides<Vec<u8>>, &Why)> {
+        self.chunks.iter().filter_map(|chunk| match chunk {
+            Chunk::Settled(_) => None,
+            Chunk::Open(versions, why) => Some((versions, why)),
+        })
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.conflicts().next().is_none()
+    }
+
+    /// How many lines a person has to choose between.
+    pub fn open_lines(&self) -> usize {
+        self.conflicts().map(|(text, _)| count_newlines(&text.ours) + count_newlines(&text.theirs)).sum()
+    }
+
+    /// The text with every conflict decided for one side.
+    pub fn taking(&self, side: Side) -> Vec<u8> {
+        self.taking_each(&[side])
+    }
+
+    /// The text with every conflict replaced by these sides' lines, one after the other.
+    pub fn taking_each(&self, sides: &[Side]) -> Vec<u8> {
+        let mut text = Vec::new();
+        for chunk in &self.chunks {
+            match chunk {
+                Chunk::Settled(settled) => text.extend_from_slice(settled),
+                Chunk::Open(versions, _) => sides.iter().for_each(|&side| text.extend(&versions[side])),
+            }
+        }
+        text
+    }
+}

@@ -1,0 +1,109 @@
+//! The three-way merge of lines, with the rules of git's `xdl_merge`.
+
+use std::ops::Range;
+
+use super::draft::Draft;
+use super::lines::{Hunk, Lines, diff_lines};
+use super::{Side, Sides};
+
+/// A stretch of lines that at least one side changed, in each version.
+pub(crate) type Region = Sides<Range<usize>>;
+
+/// Three texts, and where they differ.
+pub(crate) struct LineMerge<'t> {
+    pub lines: Sides<Lines<'t>>,
+    /// From the base to each version.
+    pub hunks: Sides<Vec<Hunk>>,
+    /// In order, with at least one untouched line between any two.
+    pub regions: Vec<Region>,
+}
+
+impl<'t> LineMerge<'t> {
+    pub fn new(texts: Sides<&'t [u8]>) -> Self {
+        let lines = texts.map(Lines::new);
+        let hunks = Sides::from_fn(|side| match side {
+            Side::Base => Vec::new(),
+            _ => diff_lines(&lines.base, &lines[side]),
+        });
+        let regions = regions(&hunks);
+        LineMerge { lines, hunks, regions }
+    }
+
+    pub fn texts(&self) -> Sides<&'t [u8]> {
+        self.lines.as_ref().map(Lines::text)
+    }
+
+    pub fn text_of(&self, region: &Region) -> Sides<&'t [u8]> {
+        Sides::from_fn(|side| self.lines[side].slice(region[side].clone()))
+    }
+
+    pub fn draft(&self) -> Draft {
+        let mut draft = Draft::default();
+        let mut done = 0;
+        for region in &self.regions {
+            draft.push_settled(self.lines.base.slice(done..region.base.start));
+            done = region.base.end;
+            let texts = self.text_of(region);
+            match texts.winner() {
+                Some(side) => draft.push_settled(texts[side]),
+                None => draft.push_open(texts, ()),
+            }
+        }
+        draft.push_settled(self.lines.base.slice(done..self.lines.base.len()));
+        draft
+    }
+}
+
+pub(crate) fn merge_lines(texts: Sides<&[u8]>) -> Draft {
+    LineMerge::new(texts).draft()
+}
+
+/// Joins the hunks that overlap or touch in the base. Git counts touching changes as a conflict.
+pub(crate) fn regions(hunks: &Sides<Vec<Hunk>>) -> Vec<Region> {
+    let mut pending = hunks.as_ref().map(|hunks| hunks.iter().peekable());
+    // The end of each version's last hunk, in the base and in that version.
+    let mut synced = Sides::<(usize, usize)>::default();
+    let in_version = |line: usize, (base, own): (usize, usize)| line - base + own;
+    let mut regions = Vec::new();
+    while let Some(start) =
+        Side::BRANCHES.iter().filter_map(|&side| Some(pending[side].peek()?.old.start)).min()
+    {
+        let starts = synced.map(|synced| in_version(start, synced));
+        let mut end = start;
+        while let Some((side, hunk)) = Side::BRANCHES
+            .iter()
+            .find_map(|&side| Some((side, pending[side].next_if(|hunk| hunk.old.start <= end)?)))
+        {
+            end = end.max(hunk.old.end);
+            synced[side] = (hunk.old.end, hunk.new.end);
+        }
+        regions.push(Sides::from_fn(|side| starts[side]..in_version(end, synced[side])));
+    }
+    regions
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn merged(base: &str, ours: &str, theirs: &str) -> Draft {
+        merge_lines(Sides { base, ours, theirs }.map(str::as_bytes))
+    }
+
+    #[test]
+    fn changes_with_a_line_between_them_merge() {
+        assert_eq!(merged("a\nb\nc\n", "A\nb\nc\n", "a\nb\nC\nd"), Draft::settled(b"A\nb\nC\nd"));
+    }
+
+    #[test]
+    fn changes_that_touch_conflict() {
+        let draft = merged("a\nb\nc\n", "A\nb\nc\n", "a\nB\nc\n");
+        assert_eq!(draft.open_lines(), 4);
+        assert_eq!(draft.taking(Side::Theirs), b"a\nB\nc\n");
+    }
+
+    #[test]
+    fn one_change_on_both_sides_is_made_once() {
+        assert_eq!(merged("a\n", "a\nb\n", "a\nb\n"), Draft::settled(b"a\nb\n"));
+    }
+}

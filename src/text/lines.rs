@@ -1,0 +1,117 @@
+//! Lines of a text, and the differences between flat sequences.
+
+use std::hash::Hash;
+use std::ops::Range;
+
+use imara_diff::{Algorithm, Diff, InternedInput};
+
+/// A text with an index of its lines. Each line includes its line end.
+pub(crate) struct Lines<'t> {
+    text: &'t [u8],
+    /// Where each line starts, then the length of the text.
+    starts: Vec<u32>,
+}
+
+impl<'t> Lines<'t> {
+    pub fn new(text: &'t [u8]) -> Self {
+        let mut starts = vec![0];
+        starts.extend(memchr::memchr_iter(b'\n', text).map(|at| at as u32 + 1));
+        if !text.is_empty() && !text.ends_with(b"\n") {
+            starts.push(text.len() as u32);
+        }
+        Lines { text, starts }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn text(&self) -> &'t [u8] {
+        self.text
+    }
+
+    /// The byte at which a line starts; for the line after the last, the end of the text.
+    pub fn start(&self, line: usize) -> usize {
+        self.starts[line] as usize
+    }
+
+    pub fn bytes(&self, lines: Range<usize>) -> Range<usize> {
+        self.start(lines.start)..self.start(lines.end)
+    }
+
+    pub fn slice(&self, lines: Range<usize>) -> &'t [u8] {
+        &self.text[self.bytes(lines)]
+    }
+
+    pub fn line(&self, line: usize) -> &'t [u8] {
+        self.slice(line..line + 1)
+    }
+
+    /// The line, counted from 0, that holds a byte.
+    pub fn line_at(&self, byte: usize) -> usize {
+        self.starts.partition_point(|&start| start as usize <= byte) - 1
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &'t [u8]> + ExactSizeIterator + '_ {
+        (0..self.len()).map(|line| self.line(line))
+    }
+}
+
+/// A run of the old sequence that a run of the new one replaces. One of them may be empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Hunk {
+    pub old: Range<usize>,
+    pub new: Range<usize>,
+}
+
+/// The changed lines, found by the histogram method and slid down, as in git's own merge.
+pub(crate) fn diff_lines(old: &Lines, new: &Lines) -> Vec<Hunk> {
+    diff_with(Algorithm::Histogram, old.iter(), new.iter())
+}
+
+/// Myers' diff of two flat sequences. Like git's, it gives up on the shortest answer where that
+/// would take quadratic time.
+pub(crate) fn myers<T: Eq + Hash>(old: impl Iterator<Item = T>, new: impl Iterator<Item = T>) -> Vec<Hunk> {
+    diff_with(Algorithm::Myers, old, new)
+}
+
+fn diff_with<T: Eq + Hash>(
+    algorithm: Algorithm,
+    old: impl Iterator<Item = T>,
+    new: impl Iterator<Item = T>,
+) -> Vec<Hunk> {
+    let interner = imara_diff::Interner::new(old.size_hint().0);
+    let mut input = InternedInput { before: Vec::new(), after: Vec::new(), interner };
+    input.update_before(old);
+    input.update_after(new);
+    let mut diff = Diff::compute(algorithm, &input);
+    diff.postprocess_no_heuristic(&input);
+    let widen = |range: Range<u32>| range.start as usize..range.end as usize;
+    diff.hunks().map(|hunk| Hunk { old: widen(hunk.before), new: widen(hunk.after) }).collect()
+}
+
+/// The pairs of positions that `hunks` leave unchanged in an old sequence of `old_len` items.
+pub(crate) fn kept_pairs(hunks: &[Hunk], old_len: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
+    let starts = [(0, 0)].into_iter().chain(hunks.iter().map(|hunk| (hunk.old.end, hunk.new.end)));
+    let ends = hunks.iter().map(|hunk| hunk.old.start).chain([old_len]);
+    starts.zip(ends).flat_map(|((old, new), end)| (old..end).zip(new..))
+}
+
+/// Where the line that holds byte `at` starts.
+pub(crate) fn line_start(text: &[u8], at: usize) -> usize {
+    memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1)
+}
+
+/// Where the line after the one that holds byte `at` starts.
+pub(crate) fn line_end(text: &[u8], at: usize) -> usize {
+    memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |newline| at + newline + 1)
+}
+
+pub(crate) fn count_newlines(text: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', text).count()
+}
+
+/// The spaces and tabs that a text starts with.
+pub(crate) fn indentation(text: &[u8]) -> &[u8] {
+    &text[..text.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()]
+}

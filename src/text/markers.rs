@@ -1,0 +1,139 @@
+//! Writes a draft with git's conflict markers.
+
+use super::draft::{Chunk, Draft};
+use super::lines::{Hunk, Lines, count_newlines, diff_lines};
+use super::{Side, Sides};
+
+/// How conflicts are written: the values of git's `merge.conflictStyle`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ConflictStyle {
+    /// Our lines and theirs.
+    #[default]
+    Merge,
+    /// Our lines, the base's and theirs.
+    Diff3,
+    /// As `Diff3`, with the first and last lines that both sides share left outside.
+    Zdiff3,
+}
+
+pub(crate) struct Markers<'a> {
+    pub style: ConflictStyle,
+    pub size: usize,
+    pub labels: Sides<&'a str>,
+}
+
+/// Git does not split a conflict at this many shared lines or fewer: more markers would read worse.
+const SHARED_LINES_KEPT_INSIDE: usize = 3;
+
+impl Markers<'_> {
+    /// The marked text, and for each conflict its first line (from 1) and its reason.
+    pub fn write<'d, Why>(&self, draft: &'d Draft<Why>) -> (Vec<u8>, Vec<(usize, &'d Why)>) {
+        let mut out = Vec::new();
+        let mut opened = Vec::new();
+        let (mut counted, mut line) = (0, 1);
+        for chunk in draft.chunks() {
+            match chunk {
+                Chunk::Settled(text) => out.extend_from_slice(text),
+                Chunk::Open(versions, why) => {
+                    for start in self.write_conflict(versions.slices(), &mut out) {
+                        line += count_newlines(&out[counted..start]);
+                        counted = start;
+                        opened.push((line, why));
+                    }
+                }
+            }
+        }
+        (out, opened)
+    }
+
+    /// Returns where each opening marker went.
+    fn write_conflict(&self, versions: Sides<&[u8]>, out: &mut Vec<u8>) -> Vec<usize> {
+        let (ours, theirs) = (Lines::new(versions.ours), Lines::new(versions.theirs));
+        let mut starts = Vec::new();
+        let mut done = 0;
+        for part in self.parts(&ours, &theirs) {
+            out.extend_from_slice(ours.slice(done..part.old.start));
+            done = part.old.end;
+            starts.push(out.len());
+            self.write_block(
+                Sides { ours: ours.slice(part.old), theirs: theirs.slice(part.new), ..versions },
+                out,
+            );
+        }
+        out.extend_from_slice(ours.slice(done..ours.len()));
+        starts
+    }
+
+    /// The lines of one conflict that go between markers: `old` in ours, `new` in theirs.
+    fn parts(&self, ours: &Lines, theirs: &Lines) -> Vec<Hunk> {
+        let mut parts: Vec<Hunk> = Vec::new();
+        if self.style != ConflictStyle::Diff3 {
+            for hunk in diff_lines(ours, theirs) {
+                match parts.last_mut() {
+                    Some(last)
+                        if self.style == ConflictStyle::Zdiff3
+                            || hunk.old.start - last.old.end <= SHARED_LINES_KEPT_INSIDE =>
+                    {
+                        (last.old.end, last.new.end) = (hunk.old.end, hunk.new.end);
+                    }
+                    _ => parts.push(hunk),
+                }
+            }
+        }
+        if parts.is_empty() {
+            parts.push(Hunk { old: 0..ours.len(), new: 0..theirs.len() });
+        }
+        parts
+    }
+
+    fn write_block(&self, versions: Sides<&[u8]>, out: &mut Vec<u8>) {
+        let nearby = [versions.ours, versions.theirs, out].into_iter().find(|text| text.ends_with(b"\n"));
+        let line_end: &[u8] =
+            if nearby.is_some_and(|text| text.ends_with(b"\r\n")) { b"\r\n" } else { b"\n" };
+        let mut section = |sign: u8, label: Option<Side>, text: &[u8]| {
+            out.extend(std::iter::repeat_n(sign, self.size));
+            if let Some(label) = label.map(|side| self.labels[side]).filter(|label| !label.is_empty()) {
+                out.push(b' ');
+                // A line break in a label would put the rest of it into the file's text.
+                out.extend(label.bytes().map(|byte| if byte.is_ascii_control() { b' ' } else { byte }));
+            }
+            out.extend_from_slice(line_end);
+            out.extend_from_slice(text);
+            if !text.is_empty() && !text.ends_with(b"\n") {
+                out.extend_from_slice(line_end);
+            }
+        };
+        section(b'<', Some(Side::Ours), versions.ours);
+        if self.style != ConflictStyle::Merge {
+            section(b'|', Some(Side::Base), versions.base);
+        }
+        section(b'=', None, versions.theirs);
+        section(b'>', Some(Side::Theirs), b"");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(style: ConflictStyle, base: &str, ours: &str, theirs: &str) -> String {
+        let mut draft = Draft::default();
+        draft.push_open(Sides { base, ours, theirs }.map(str::as_bytes), ());
+        let markers = Markers { style, size: 3, labels: Sides { base: "b", ours: "o\nx", theirs: "" } };
+        String::from_utf8(markers.write(&draft).0).unwrap()
+    }
+
+    #[test]
+    fn each_style_leaves_out_what_git_does() {
+        let written = |style| written(style, "0\n", "s\n1\n", "s\n2");
+        assert_eq!(written(ConflictStyle::Merge), "s\n<<< o x\n1\n===\n2\n>>>\n");
+        assert_eq!(written(ConflictStyle::Zdiff3), "s\n<<< o x\n1\n||| b\n0\n===\n2\n>>>\n");
+        assert_eq!(written(ConflictStyle::Diff3), "<<< o x\ns\n1\n||| b\n0\n===\ns\n2\n>>>\n");
+    }
+
+    #[test]
+    fn markers_end_as_the_lines_do() {
+        assert_eq!(written(ConflictStyle::Merge, "", "", "2\r\n"), "<<< o x\r\n===\r\n2\r\n>>>\r\n");
+    }
+}

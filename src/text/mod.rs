@@ -1,0 +1,17 @@
+//! Files as bytes and lines, before any syntax.
+//!
+//! - [`Sides`] holds anything in its three versions, and the one trivial three-way rule.
+//! - [`form`] takes off encodings, byte-order marks and line ends, and puts them back.
+//! - [`lines`] diffs lines, and [`line_merge`] merges them as git does.
+//! - A [`Draft`](draft::Draft) is merged text with open conflicts; [`markers`] writes it out.
+//! - [`words`] cuts text into words and signs without knowing its language.
+
+pub(crate) mod draft;
+pub(crate) mod form;
+pub(crate) mod line_merge;
+pub(crate) mod lines;
+pub(crate) mod markers;
+mod sides;
+pub(crate) mod words;
+
+pub use sides::{Side, Sides};

@@ -1,0 +1,27 @@
+//! Text as words and signs, whatever its language.
+
+use std::ops::Range;
+
+/// Bytes outside ASCII count as letters, so that no character is ever cut in two.
+pub(crate) fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
+}
+
+/// The range of each word and of each other visible byte.
+pub(crate) fn token_ranges(text: &[u8]) -> impl Iterator<Item = Range<usize>> + '_ {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let start = at + text[at..].iter().position(|byte| !byte.is_ascii_whitespace())?;
+        at = start + text[start..].iter().take_while(|&&byte| is_word_byte(byte)).count().max(1);
+        Some(start..at)
+    })
+}
+
+/// Each word and each other visible byte.
+pub(crate) fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    token_ranges(text).map(|range| &text[range])
+}
+
+pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| !is_word_byte(byte)).filter(|word| !word.is_empty())
+}
