@@ -3,6 +3,7 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod git;
 mod merge;
 mod syntax;
 mod text;

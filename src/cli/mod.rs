@@ -1,6 +1,89 @@
-//! The command line.
+//! The command line: one file a subcommand, and all printing and exit codes.
+//!
+//! The commands share [`settings`] (flags, config and attributes become one `MergeOptions`),
+//! [`report`] (what a merge did, in words), [`terminal`] (safe printing) and [`files`].
+
+mod files;
+mod languages;
+mod merge;
+mod merge_driver;
+mod report;
+mod settings;
+mod terminal;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// Merges and diffs source files by their syntax
+#[derive(Parser)]
+#[command(name = "pleach", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  pleach install && git merge topic")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Merge(merge::Arguments),
+    Languages(languages::Arguments),
+    MergeDriver(merge_driver::Arguments),
+}
+
+impl Command {
+    fn run(self) -> Result<Status> {
+        match self {
+            Command::Merge(arguments) => merge::run(arguments),
+            Command::Languages(_) => languages::run(),
+            Command::MergeDriver(arguments) => Ok(merge_driver::run(&arguments.into_words())),
+        }
+    }
+}
+
+/// How a command ends. Of several, the worst counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    /// Conflicts, findings or faults are left for a person.
+    WorkLeft = 1,
+    Trouble = 2,
+    /// The merge driver's trouble. Git would take any lower status for a conflict.
+    AbortMerge = 129,
+}
+
+impl Status {
+    fn done_if(nothing_left: bool) -> Self {
+        if nothing_left { Status::Done } else { Status::WorkLeft }
+    }
+}
 
 /// The whole of the `pleach` binary. It is no part of the library's interface.
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+pub fn run() -> ExitCode {
+    // A panic is caught and told in one line, by the merge or by `catch_bugs`.
+    std::panic::set_hook(Box::new(|_| {}));
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let status = match &words[..] {
+        // Git starts the driver for every file, with labels that may look like flags.
+        [_, command, rest @ ..] if command == "merge-driver" && !merge_driver::asks_for_help(rest) => {
+            merge_driver::run(rest)
+        }
+        _ => match catch_bugs(|| CommandLine::parse_from(words).command.run()) {
+            Ok(status) => status,
+            Err(error) if terminal::is_closed_pipe(&error) => Status::Done,
+            Err(error) => terminal::trouble(&error),
+        },
+    };
+    ExitCode::from(status as u8)
+}
+
+/// Turns a panic into an error.
+fn catch_bugs<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(anyhow::anyhow!("pleach hit a bug ({message})"))
+    })
 }

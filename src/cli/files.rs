@@ -1,0 +1,47 @@
+//! Reads and replaces files, with errors that name them.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// Whether a file has to outlast a power cut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Durability {
+    /// It may hold the only copy of a person's work.
+    Synced,
+    /// Git reads it and throws it away.
+    Passing,
+}
+
+/// Gives a file new content in one step, or leaves it as it was. Its mode is kept, and a symbolic
+/// link is followed.
+pub(super) fn replace(path: &Path, content: &[u8], durability: Durability) -> Result<()> {
+    swap_in(path, content, durability).with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn swap_in(path: &Path, content: &[u8], durability: Durability) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        // A pipe or a device is written to, not replaced.
+        return fs::write(path, content);
+    }
+    let path = if path.is_symlink() { &fs::canonicalize(path)? } else { path };
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let mut new =
+        tempfile::Builder::new().prefix(".pleach-").make_in(folder, |name| File::create_new(name))?;
+    if let Some(old) = old {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.as_file_mut().write_all(content)?;
+    if durability == Durability::Synced {
+        new.as_file().sync_data()?;
+    }
+    new.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,145 @@
+//! `pleach merge-driver`: git's protocol.
+//!
+//! Git takes any status from 1 to 128 for "conflicts are marked in the file". So this command ends
+//! with 0 or 1 only once the result is written, and otherwise aborts git's merge.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+
+use super::files::{self, Durability};
+use super::settings::{self, MAX_MARKER_SIZE};
+use super::terminal::tell;
+use super::{Status, catch_bugs, report};
+use crate::git::Repository;
+use crate::{Fallback, Merge, MergeOptions, Method, Sides, Versions};
+
+/// Merge one file for git, which runs this command itself
+///
+/// The result replaces OURS. Exits with 0 if the merge is clean, 1 if conflicts remain, and 129,
+/// which stops git, on trouble.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  git config merge.pleach.driver 'pleach merge-driver %O %A %B %L %P %S %X %Y'"
+)]
+pub(super) struct Arguments {
+    /// The common ancestor (%O)
+    base: OsString,
+    /// Our version (%A)
+    ours: OsString,
+    /// Their version (%B)
+    theirs: OsString,
+    /// How many signs make a conflict marker (%L)
+    marker_size: Option<OsString>,
+    /// The file's path in the repository (%P)
+    path: Option<OsString>,
+    /// What the markers call the base, ours and theirs (%S %X %Y)
+    #[arg(num_args = 0..=3, value_name = "LABEL")]
+    labels: Vec<OsString>,
+}
+
+impl Arguments {
+    pub fn into_words(self) -> Vec<OsString> {
+        let Arguments { base, ours, theirs, marker_size, path, labels } = self;
+        [base, ours, theirs].into_iter().chain(marker_size).chain(path).chain(labels).collect()
+    }
+}
+
+pub(super) fn asks_for_help(words: &[OsString]) -> bool {
+    matches!(words, [flag] if flag == "--help" || flag == "-h")
+}
+
+pub(super) fn run(words: &[OsString]) -> Status {
+    catch_bugs(|| Request::read(words)?.answer()).unwrap_or_else(|error| {
+        tell!("pleach: {error:#}");
+        // Older git takes even 129 for a conflict, but stops when its scratch file is gone.
+        if let Some(ours) = words.get(1).filter(|name| name.to_string_lossy().starts_with(".merge_file_")) {
+            let _ = std::fs::remove_file(ours);
+        }
+        Status::AbortMerge
+    })
+}
+
+/// What git asks for.
+struct Request<'w> {
+    files: Sides<&'w Path>,
+    marker_size: usize,
+    path: &'w Path,
+    /// Git before 2.44 gives none.
+    labels: Option<Sides<String>>,
+}
+
+impl<'w> Request<'w> {
+    fn read(words: &'w [OsString]) -> Result<Self> {
+        let ([base, ours, theirs, rest @ ..], ..=8) = (words, words.len()) else {
+            bail!("merge-driver takes %O %A %B %L %P %S %X %Y, but got {} arguments", words.len());
+        };
+        let marker_size = match rest.first().map(|size| size.to_string_lossy()) {
+            Some(size) => size.parse().with_context(|| format!("`{size}` is no marker size"))?,
+            None => 7,
+        };
+        let labels = match rest {
+            [_, _, base, ours, theirs] if ours != "%X" => {
+                Some(Sides { base, ours, theirs }.map(|label| label.to_string_lossy().into_owned()))
+            }
+            _ => None,
+        };
+        Ok(Request {
+            files: Sides { base, ours, theirs }.map(Path::new),
+            marker_size: MAX_MARKER_SIZE.min(marker_size),
+            path: Path::new(rest.get(1).unwrap_or(ours)),
+            labels,
+        })
+    }
+
+    fn answer(&self) -> Result<Status> {
+        let versions = self.files.map(files::read).transpose()?;
+        let repository = Repository::find().ok();
+        let mut options =
+            settings::for_file(&settings::configured(repository.as_ref()), repository.as_ref(), self.path);
+        options.marker_size = self.marker_size;
+        options.labels = self.labels.clone().unwrap_or(options.labels);
+        if self.labels.is_none() {
+            // Such a git may take even a killed driver for a conflict. It must then find both sides.
+            let by_lines = MergeOptions { language: None, favor: None, ..options.clone() };
+            self.write(&crate::merge(versions.slices(), &by_lines).text)?;
+        }
+        if self.merges_ancestors(repository.as_ref()) {
+            return self.answer_for_ancestors(versions.slices(), options);
+        }
+        let merged = crate::merge(versions.slices(), &options);
+        self.write(&merged.text)?;
+        report::tell_merge(self.path, &merged, &options);
+        Ok(status_of(&merged))
+    }
+
+    /// Whether this is the inner merge that makes one base out of several, after a criss-cross.
+    fn merges_ancestors(&self, repository: Option<&Repository>) -> bool {
+        match (&self.labels, repository) {
+            (Some(labels), _) => labels.ours.starts_with("Temporary merge branch "),
+            // There git makes the markers two signs longer.
+            (None, Some(repository)) => self.marker_size >= settings::marker_size(repository, self.path) + 2,
+            (None, None) => false,
+        }
+    }
+
+    /// Nobody sees this result, so nothing is told. Nothing is decided by a setting either: a base
+    /// that took one side would hide that the other side changed anything.
+    fn answer_for_ancestors(&self, versions: Sides<&[u8]>, options: MergeOptions) -> Result<Status> {
+        let options = MergeOptions { favor: None, versions: Versions::Conflict, audit: false, ..options };
+        let merged = crate::merge(versions, &options);
+        let is_binary = merged.method == Method::Fallback(Fallback::Binary);
+        self.write(if is_binary { versions.base } else { &merged.text })?;
+        Ok(status_of(&merged))
+    }
+
+    fn write(&self, text: &[u8]) -> Result<()> {
+        files::replace(self.files.ours, text, Durability::Passing)
+            .with_context(|| self.path.display().to_string())
+    }
+}
+
+fn status_of(merged: &Merge) -> Status {
+    Status::done_if(merged.conflicts().is_empty())
+}

@@ -1,0 +1,61 @@
+//! What a merge did, in words.
+
+use std::path::Path;
+
+use super::settings::switched_off;
+use super::terminal::{counted, tell};
+use crate::{Cause, Fallback, Merge, MergeOptions, Method, Reason, Sides};
+
+/// Tells standard error what was resolved and what is left. A clean merge of lines gets no word.
+pub(super) fn tell_merge(path: &Path, merged: &Merge, options: &MergeOptions) {
+    if let Some(resolved) = resolved(merged) {
+        tell!("pleach: {}: {resolved}", path.display());
+    }
+    for line in details(path, merged, &options.labels) {
+        tell!("{line}");
+    }
+}
+
+/// `resolved 2 conflicts`, and how many of them by a setting and not by their syntax.
+pub(super) fn resolved(merged: &Merge) -> Option<String> {
+    if merged.resolutions.is_empty() {
+        return None;
+    }
+    let mut words = format!("resolved {}", counted(merged.resolutions.len(), "conflict"));
+    for (reason, how) in
+        [(Reason::NewestVersion, "taking the newer version"), (Reason::Favored, "the favor setting")]
+    {
+        let count = merged.resolutions.iter().filter(|one| one.reasons.contains(&reason)).count();
+        if count > 0 {
+            words += &format!(", {count} by {how}");
+        }
+    }
+    Some(words)
+}
+
+/// A line for a fallback, for each conflict and for each note.
+pub(super) fn details(path: &Path, merged: &Merge, labels: &Sides<String>) -> Vec<String> {
+    let mut lines = Vec::new();
+    match &merged.method {
+        // Its one conflict says so.
+        Method::Fallback(Fallback::Binary) => {}
+        Method::Fallback(Fallback::UnknownLanguage) if switched_off() => {}
+        Method::Fallback(why) => {
+            lines.push(format!("pleach: {}: merged by lines: {}", path.display(), why.describe(labels)));
+        }
+        _ => {}
+    }
+    lines.extend(merged.conflicts().iter().map(|conflict| {
+        let line = (conflict.cause != Cause::Binary).then_some(conflict.line);
+        located(path, line, &conflict.place, &conflict.cause.describe(labels))
+    }));
+    lines.extend(merged.notes.iter().map(|note| format!("pleach: {}: {note}", path.display())));
+    lines
+}
+
+/// `src/lib.rs:41: fn tend: what`, the form that editors can jump to.
+pub(super) fn located(path: &Path, line: Option<usize>, place: &str, what: &str) -> String {
+    let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+    let place = if place.is_empty() { String::new() } else { format!(" {place}:") };
+    format!("{}{line}:{place} {what}", path.display())
+}

@@ -1,0 +1,52 @@
+//! Printing that neither panics on a closed pipe nor lets a name or a file steer the terminal.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use super::Status;
+
+/// Prints one line on standard output.
+macro_rules! say {
+    ($($format:tt)*) => { $crate::cli::terminal::write_line(std::io::stdout(), format_args!($($format)*)) };
+}
+pub(super) use say;
+
+/// Prints one line on standard error. There is nobody to tell if that fails.
+macro_rules! tell {
+    ($($format:tt)*) => {{
+        let _ = $crate::cli::terminal::write_line(std::io::stderr(), format_args!($($format)*));
+    }};
+}
+pub(super) use tell;
+
+pub(super) fn write_line(mut out: impl Write, line: impl Display) -> io::Result<()> {
+    out.write_all((printable(&line.to_string()) + "\n").as_bytes())
+}
+
+/// The text with its control characters, but for tabs, spelt out.
+pub(super) fn printable(text: &str) -> String {
+    let turns_text_around = |char| matches!(char, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let mut shown = String::with_capacity(text.len());
+    for char in text.chars() {
+        if (char.is_control() && char != '\t') || turns_text_around(char) {
+            shown.extend(char.escape_default());
+        } else {
+            shown.push(char);
+        }
+    }
+    shown
+}
+
+pub(super) fn trouble(error: &anyhow::Error) -> Status {
+    tell!("pleach: {error:#}");
+    Status::Trouble
+}
+
+pub(super) fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// `1 conflict`, `2 conflicts`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

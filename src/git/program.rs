@@ -1,0 +1,85 @@
+//! Runs the `git` program.
+
+use std::ffi::OsStr;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use anyhow::{Context, Result, anyhow};
+use bstr::{ByteSlice, ByteVec};
+
+/// One run of git, being put together.
+pub(crate) struct Git {
+    command: Command,
+    input: Option<Vec<u8>>,
+}
+
+impl Git {
+    /// `words` are fixed text, split at spaces. Whatever a user wrote goes through [`Git::arg`].
+    pub fn new(words: &'static str) -> Self {
+        let mut command = Command::new("git");
+        command.args(words.split(' '));
+        Git { command, input: None }
+    }
+
+    pub fn arg(mut self, argument: impl AsRef<OsStr>) -> Self {
+        self.command.arg(argument);
+        self
+    }
+
+    pub fn within(mut self, folder: &Path) -> Self {
+        self.command.current_dir(folder);
+        self
+    }
+
+    /// Standard output. Any status but 0 is an error, in git's own words.
+    pub fn run(self) -> Result<Vec<u8>> {
+        let output = self.finish()?;
+        if output.status.success() { Ok(output.stdout) } else { Err(complaint(&output)) }
+    }
+
+    /// As [`Git::run`], for the commands that answer "no" with status 1.
+    pub fn ask(self) -> Result<Option<Vec<u8>>> {
+        let output = self.finish()?;
+        match output.status.code() {
+            Some(0) => Ok(Some(output.stdout)),
+            Some(1) => Ok(None),
+            _ => Err(complaint(&output)),
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Output> {
+        let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
+        let started = self.command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+        let mut child = started.context("cannot run git")?;
+        // Git may fill its output pipe before it has read all its input.
+        std::thread::scope(|scope| {
+            if let Some((mut pipe, input)) = child.stdin.take().zip(self.input) {
+                scope.spawn(move || pipe.write_all(&input));
+            }
+            child.wait_with_output().context("cannot read git's output")
+        })
+    }
+}
+
+pub(crate) fn complaint(output: &Output) -> anyhow::Error {
+    match output.stderr.lines().next().map(|line| line.strip_prefix(b"fatal: ").unwrap_or(line)) {
+        Some(line) => anyhow!("git: {}", line.as_bstr()),
+        None => anyhow!("git failed ({})", output.status),
+    }
+}
+
+/// The fields of output that was asked for with `-z`.
+pub(crate) fn fields(output: &[u8]) -> impl Iterator<Item = &[u8]> {
+    output.split_inclusive(|&byte| byte == 0).map(|field| field.strip_suffix(b"\0").unwrap_or(field))
+}
+
+/// A path as git writes it. On Unix no byte is lost.
+pub(crate) fn path_from(bytes: &[u8]) -> PathBuf {
+    bytes.to_vec().into_path_buf_lossy()
+}
+
+/// Output that is one path on one line.
+pub(crate) fn path_line(output: &[u8]) -> PathBuf {
+    path_from(output.strip_suffix(b"\n").unwrap_or(output))
+}
