@@ -10,6 +10,7 @@ pub(crate) mod draft;
 pub(crate) mod form;
 pub(crate) mod line_merge;
 pub(crate) mod lines;
+pub(crate) mod marker_reader;
 pub(crate) mod markers;
 mod sides;
 pub(crate) mod words;

@@ -1,0 +1,286 @@
+//! Reads git's conflict markers back out of a text, in any style and size.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+
+use super::lines::Lines;
+use super::{Side, Sides};
+
+/// Git's default. Shorter runs of signs are common in code, so alone they are never a fault.
+const USUAL_SIZE: usize = 7;
+
+/// A text and the conflicts that are marked in it.
+pub(crate) struct Marked<'t> {
+    text: &'t [u8],
+    /// How many signs make one of its markers.
+    pub size: usize,
+    pub blocks: Vec<Block<'t>>,
+}
+
+/// One conflict, from its opening marker to its closing one.
+pub(crate) struct Block<'t> {
+    /// Of the opening marker, counted from 1.
+    pub line: usize,
+    pub bytes: Range<usize>,
+    /// The base is empty unless `has_base`.
+    pub versions: Sides<&'t [u8]>,
+    pub has_base: bool,
+    pub labels: Sides<&'t [u8]>,
+}
+
+/// Markers that make no conflict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Malformed {
+    /// Counted from 1.
+    pub line: usize,
+    pub fault: &'static str,
+}
+
+impl<'t> Marked<'t> {
+    /// Finds the conflicts of one marker size: `likely_size` if there are any, else the first that
+    /// occurs. Whatever the `inputs` of the merge already held is text, however much it looks like
+    /// a marker.
+    pub fn read(text: &'t [u8], likely_size: Option<usize>, inputs: &[&[u8]]) -> Result<Self, Malformed> {
+        let lines = Lines::new(text);
+        let found = lines.iter().filter_map(Marker::of).filter(|marker| b"<>".contains(&marker.sign));
+        let mut tried = foldhash::HashSet::default();
+        for size in likely_size.into_iter().chain(found.map(|marker| marker.size)) {
+            if !tried.insert(size) {
+                continue;
+            }
+            match (Reader { lines: &lines, size, inputs }).blocks() {
+                Ok(blocks) if !blocks.is_empty() => return Ok(Marked { text, size, blocks }),
+                Err(malformed) if size == USUAL_SIZE || Some(size) == likely_size => return Err(malformed),
+                // A rule of `>>>>>>>>>>` in a comment is no fault, but half a conflict is.
+                Err(malformed) if size > USUAL_SIZE && has_two_kinds(&lines, size) => return Err(malformed),
+                _ => {}
+            }
+        }
+        Ok(Marked { text, size: likely_size.unwrap_or(USUAL_SIZE), blocks: Vec::new() })
+    }
+
+    /// The text with every conflict decided for one side.
+    pub fn taking(&self, side: Side) -> Vec<u8> {
+        let chosen = self.blocks.iter().map(|block| block.versions[side]).chain([&b""[..]]);
+        self.settled().zip(chosen).flat_map(<[&[u8]; 2]>::from).collect::<Vec<_>>().concat()
+    }
+
+    /// The text before, between and after the conflicts.
+    pub fn settled(&self) -> impl Iterator<Item = &'t [u8]> + '_ {
+        let starts = [0].into_iter().chain(self.blocks.iter().map(|block| block.bytes.end));
+        let ends = self.blocks.iter().map(|block| block.bytes.start).chain([self.text.len()]);
+        starts.zip(ends).map(|(start, end)| &self.text[start..end])
+    }
+
+    /// How many lines a person has to choose between.
+    pub fn open_lines(&self) -> usize {
+        let sections = self.blocks.iter().flat_map(|block| [block.versions.ours, block.versions.theirs]);
+        sections.map(|section| section.lines().count()).sum()
+    }
+}
+
+/// The lines, counted from 1, that look like markers and occur more often than the `inputs` of the
+/// merge explain. Markers count from the usual size up, and at `size`.
+pub(crate) fn leftover_markers(text: &[u8], size: usize, inputs: Sides<&[u8]>) -> Vec<usize> {
+    let is_marker = |line: &[u8]| {
+        // Headings are underlined with `=` at any length.
+        let counts = |marker: Marker| match marker.size {
+            own if own == size || own == USUAL_SIZE => true,
+            own => own > USUAL_SIZE && marker.sign != b'=' && !marker.label.is_empty(),
+        };
+        Marker::of(line).is_some_and(counts)
+    };
+    let mut counts = foldhash::HashMap::<&[u8], Sides<usize>>::default();
+    for side in Side::ALL {
+        for line in inputs[side].lines().filter(|line| is_marker(line)) {
+            counts.entry(line).or_default()[side] += 1;
+        }
+    }
+    let mut seen = foldhash::HashMap::<&[u8], usize>::default();
+    let markers = text.lines().zip(1..).filter(|(line, _)| is_marker(line));
+    let unexplained = markers.filter(|(line, _)| {
+        let Sides { base, ours, theirs } = counts.get(line).copied().unwrap_or_default();
+        let times = seen.entry(line).or_default();
+        *times += 1;
+        *times > (ours + theirs).saturating_sub(base).max(ours).max(theirs)
+    });
+    unexplained.map(|(_, number)| number).collect()
+}
+
+fn has_two_kinds(lines: &Lines, size: usize) -> bool {
+    let mut signs = lines.iter().filter_map(Marker::of).filter(|one| one.size == size).map(|one| one.sign);
+    signs.next().is_some_and(|first| signs.any(|sign| sign != first))
+}
+
+/// A line that has the shape of a marker.
+#[derive(Clone, Copy)]
+struct Marker<'t> {
+    sign: u8,
+    size: usize,
+    label: &'t [u8],
+}
+
+impl<'t> Marker<'t> {
+    fn of(line: &'t [u8]) -> Option<Self> {
+        let sign = *line.first().filter(|sign| b"<|=>".contains(sign))?;
+        let size = line.iter().take_while(|&&byte| byte == sign).count();
+        match line[size..].trim_ascii_end() {
+            [] => Some(Marker { sign, size, label: b"" }),
+            [b' ', label @ ..] if sign != b'=' => Some(Marker { sign, size, label }),
+            _ => None,
+        }
+    }
+}
+
+struct Reader<'a, 't> {
+    lines: &'a Lines<'t>,
+    size: usize,
+    inputs: &'a [&'a [u8]],
+}
+
+impl<'t> Reader<'_, 't> {
+    fn marker(&self, line: usize) -> Option<Marker<'t>> {
+        Marker::of(self.lines.line(line)).filter(|marker| marker.size == self.size)
+    }
+
+    fn is_inherited(&self, lines: Range<usize>) -> bool {
+        let text = self.lines.slice(lines);
+        let starts_line = |input: &[u8], at: usize| at == 0 || input[at - 1] == b'\n';
+        self.inputs.iter().any(|input| input.find_iter(text).any(|at| starts_line(input, at)))
+    }
+
+    fn blocks(&self) -> Result<Vec<Block<'t>>, Malformed> {
+        let mut blocks = Vec::new();
+        let mut at = 0;
+        while at < self.lines.len() {
+            let read = match self.marker(at).map(|marker| marker.sign) {
+                Some(b'<') => self.block(at).map(Some),
+                Some(b'|' | b'>') => {
+                    Err(Malformed { line: at + 1, fault: "this marker is outside any conflict" })
+                }
+                _ => Ok(None),
+            };
+            match read {
+                Ok(Some((block, end))) => {
+                    if !self.is_inherited(at..end) {
+                        blocks.push(block);
+                    }
+                    at = end;
+                }
+                Err(malformed) if !self.is_inherited(at..at + 1) => return Err(malformed),
+                _ => at += 1,
+            }
+        }
+        Ok(blocks)
+    }
+
+    /// The conflict that opens at line `open`, and the line after it.
+    fn block(&self, open: usize) -> Result<(Block<'t>, usize), Malformed> {
+        let (mut versions, mut labels) = (Sides::<&[u8]>::default(), Sides::<&[u8]>::default());
+        let mut has_base = false;
+        let (mut section, mut start) = (None, open);
+        for (at, marker) in (open..self.lines.len()).filter_map(|at| Some((at, self.marker(at)?))) {
+            if let Some(side) = section {
+                versions[side] = self.lines.slice(start..at);
+            }
+            start = at + 1;
+            section = Some(match (section, marker.sign) {
+                (None, _) => {
+                    labels.ours = marker.label;
+                    Side::Ours
+                }
+                (Some(Side::Ours), b'|') => {
+                    (labels.base, has_base) = (marker.label, true);
+                    Side::Base
+                }
+                (Some(Side::Ours | Side::Base), b'=') => Side::Theirs,
+                (Some(Side::Theirs), b'>') => {
+                    labels.theirs = marker.label;
+                    let bytes = self.lines.bytes(open..start);
+                    return Ok((Block { line: open + 1, bytes, versions, has_base, labels }, start));
+                }
+                (_, b'<') => {
+                    return Err(Malformed { line: at + 1, fault: "a conflict opens inside another" });
+                }
+                _ => return Err(Malformed { line: at + 1, fault: "this marker is out of order" }),
+            });
+        }
+        Err(Malformed { line: open + 1, fault: "this conflict is never closed" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::text::line_merge::merge_lines;
+    use crate::text::markers::{ConflictStyle, Markers};
+
+    fn read(text: &str) -> Result<Marked<'_>, Malformed> {
+        Marked::read(text.as_bytes(), None, &[])
+    }
+
+    #[test]
+    fn longer_markers_in_the_base_are_its_text() {
+        let inner = "<<<<<<<<< a\n1\n=========\n2\n>>>>>>>>> b\n";
+        let text = format!("<<<<<<< o\r\n3\n||||||| b\n{inner}=======\n4\n>>>>>>> t");
+        let marked = read(&text).unwrap();
+        assert_eq!(marked.taking(Side::Base), inner.as_bytes());
+        assert_eq!(marked.blocks[0].labels, Sides { base: "b", ours: "o", theirs: "t" }.map(str::as_bytes));
+    }
+
+    #[test]
+    fn markers_that_make_no_conflict_are_named() {
+        for (text, line) in [
+            ("a\n<<<<<<< o\n1\n=======\n", 2),
+            ("1\n=======\n2\n>>>>>>> t\n", 4),
+            ("<<<<<<< o\n<<<<<<< o\n", 2),
+            ("<<<<<<< o\n=======\n=======\n>>>>>>> t\n", 3),
+            ("<<<<<<<<< o\n1\n>>>>>>>>> t\n", 3),
+        ] {
+            assert_eq!(read(text).err().map(|malformed| malformed.line), Some(line), "{text}");
+        }
+    }
+
+    #[test]
+    fn headings_quotes_and_rules_are_text() {
+        assert!(read("Heading\n=======\n>>> 1 + 1\n> quoted\n>>>>>>>>>>>>\n").unwrap().blocks.is_empty());
+    }
+
+    #[test]
+    fn markers_that_an_input_had_are_text() {
+        let input = "<<<<<<< x\n1\n=======\n2\n>>>>>>> y\n<<<<<<< alone\n";
+        let text = format!("{input}<<<<<<< o\n3\n=======\n4\n>>>>>>> t\n");
+        let marked = Marked::read(text.as_bytes(), Some(7), &[input.as_bytes()]).unwrap();
+        assert_eq!(marked.taking(Side::Theirs), format!("{input}4\n").as_bytes());
+        assert_eq!(leftover_markers(text.as_bytes(), 7, Sides::from_fn(|_| input.as_bytes())), [7, 9, 11]);
+    }
+
+    proptest! {
+        #[test]
+        fn what_is_written_is_read_back(
+            texts in prop::array::uniform3("([a-d]\n){0,12}"),
+            style in prop::sample::select(&[ConflictStyle::Merge, ConflictStyle::Diff3, ConflictStyle::Zdiff3]),
+            size in 1..12_usize,
+        ) {
+            let [base, ours, theirs] = texts.each_ref().map(|text| text.as_bytes());
+            let draft = merge_lines(Sides { base, ours, theirs });
+            let (text, opened) = Markers { style, size, labels: Sides::default() }.write(&draft);
+            let marked = Marked::read(&text, None, &[]).unwrap();
+            prop_assert!(marked.blocks.iter().map(|block| block.line).eq(opened.iter().map(|one| one.0)));
+            for side in Side::BRANCHES {
+                prop_assert_eq!(marked.taking(side), draft.taking(side));
+            }
+        }
+
+        #[test]
+        fn any_jumble_of_markers_is_refused_or_keeps_its_text(text in "((<<<<<<<|=======|>>>>>>>|x)\n){0,9}") {
+            if let Ok(marked) = read(&text) {
+                let inside: usize = marked.blocks.iter().map(|block| block.versions.theirs.len()).sum();
+                prop_assert_eq!(marked.taking(Side::Ours).len() + inside + marked.blocks.len() * 24, text.len());
+            }
+        }
+    }
+}
