@@ -1,6 +1,6 @@
 //! `pleach merge`: three files, and no repository.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -8,7 +8,7 @@ use clap::builder::RangedU64ValueParser;
 
 use super::files::{self, Durability};
 use super::settings::{self, MAX_MARKER_SIZE, Policy, STYLES, language_named, one_of};
-use super::{Status, report};
+use super::{Status, report, terminal};
 use crate::{ConflictStyle, Language, MergeOptions, Sides};
 
 /// Merge three files, without a repository
@@ -69,17 +69,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let merged = crate::merge(versions.slices(), &options);
     match output {
         Some(output) => files::replace(output, &merged.text, Durability::Synced)?,
-        None => print_text(&merged.text).context("cannot write to standard output")?,
+        None => {
+            terminal::write_text(io::stdout(), &merged.text).context("cannot write to standard output")?
+        }
     }
     report::tell_merge(path, &merged, &options);
     Ok(Status::done_if(merged.conflicts().is_empty()))
-}
-
-/// A reader that has seen enough changes nothing about the exit status.
-fn print_text(text: &[u8]) -> io::Result<()> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => written,
-    }
 }

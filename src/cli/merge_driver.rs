@@ -9,6 +9,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::files::{self, Durability};
+use super::recording::{self, Before};
 use super::settings::{self, MAX_MARKER_SIZE};
 use super::terminal::tell;
 use super::{Status, catch_bugs, report};
@@ -110,6 +111,10 @@ impl<'w> Request<'w> {
         }
         let merged = crate::merge(versions.slices(), &options);
         self.write(&merged.text)?;
+        let did_more_than_git = merged.method == Method::Syntax || !merged.resolutions.is_empty();
+        if let Some(repository) = repository.as_ref().filter(|_| did_more_than_git) {
+            recording::keep(repository, self.path, Before::Versions(versions.slices()), &merged, &options);
+        }
         report::tell_merge(self.path, &merged, &options);
         Ok(status_of(&merged))
     }

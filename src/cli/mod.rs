@@ -1,15 +1,33 @@
 //! The command line: one file a subcommand, and all printing and exit codes.
 //!
-//! The commands share [`settings`] (flags, config and attributes become one `MergeOptions`),
-//! [`report`] (what a merge did, in words), [`terminal`] (safe printing) and [`files`].
+//! The commands share:
+//!
+//! - [`settings`]: flags, config and attributes become one `MergeOptions`.
+//! - [`targets`] and [`files`]: which files to work on, and how to replace one safely.
+//! - [`recording`]: the records that `review` and `undo` read.
+//! - [`report`] and [`patch`]: what a merge did, in words and in lines, printed through [`terminal`].
 
+mod check;
+mod completions;
+mod doctor;
 mod files;
+mod install;
 mod languages;
+mod man;
 mod merge;
 mod merge_driver;
+mod patch;
+mod preview;
+mod recording;
+mod replay;
 mod report;
+mod resolve;
+mod review;
 mod settings;
+mod targets;
 mod terminal;
+mod undo;
+mod uninstall;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -28,16 +46,38 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Install(install::Arguments),
+    Uninstall(uninstall::Arguments),
+    Doctor(doctor::Arguments),
+    Resolve(resolve::Arguments),
+    Review(review::Arguments),
+    Undo(undo::Arguments),
+    Check(check::Arguments),
+    Preview(preview::Arguments),
+    Replay(replay::Arguments),
     Merge(merge::Arguments),
     Languages(languages::Arguments),
+    Completions(completions::Arguments),
+    Man(man::Arguments),
     MergeDriver(merge_driver::Arguments),
 }
 
 impl Command {
     fn run(self) -> Result<Status> {
         match self {
+            Command::Install(arguments) => install::run(arguments),
+            Command::Uninstall(arguments) => uninstall::run(arguments),
+            Command::Doctor(_) => doctor::run(),
+            Command::Resolve(arguments) => resolve::run(arguments),
+            Command::Review(arguments) => review::run(arguments),
+            Command::Undo(arguments) => undo::run(arguments),
+            Command::Check(arguments) => check::run(arguments),
+            Command::Preview(arguments) => preview::run(arguments),
+            Command::Replay(arguments) => replay::run(arguments),
             Command::Merge(arguments) => merge::run(arguments),
             Command::Languages(_) => languages::run(),
+            Command::Completions(arguments) => completions::run(arguments),
+            Command::Man(arguments) => man::run(arguments),
             Command::MergeDriver(arguments) => Ok(merge_driver::run(&arguments.into_words())),
         }
     }
@@ -70,11 +110,8 @@ pub fn run() -> ExitCode {
         [_, command, rest @ ..] if command == "merge-driver" && !merge_driver::asks_for_help(rest) => {
             merge_driver::run(rest)
         }
-        _ => match catch_bugs(|| CommandLine::parse_from(words).command.run()) {
-            Ok(status) => status,
-            Err(error) if terminal::is_closed_pipe(&error) => Status::Done,
-            Err(error) => terminal::trouble(&error),
-        },
+        _ => catch_bugs(|| CommandLine::parse_from(words).command.run())
+            .unwrap_or_else(|error| terminal::trouble(&error)),
     };
     ExitCode::from(status as u8)
 }

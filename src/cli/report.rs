@@ -4,24 +4,24 @@ use std::path::Path;
 
 use super::settings::switched_off;
 use super::terminal::{counted, tell};
+use crate::git::index::NoText;
 use crate::{Cause, Fallback, Merge, MergeOptions, Method, Reason, Sides};
+
+pub(super) const MARKED_BINARY: &str = "its attributes say that it is binary, or not to be merged";
 
 /// Tells standard error what was resolved and what is left. A clean merge of lines gets no word.
 pub(super) fn tell_merge(path: &Path, merged: &Merge, options: &MergeOptions) {
-    if let Some(resolved) = resolved(merged) {
-        tell!("pleach: {}: {resolved}", path.display());
+    if !merged.resolutions.is_empty() {
+        tell!("pleach: {}: resolved {}", path.display(), resolutions(merged));
     }
     for line in details(path, merged, &options.labels) {
         tell!("{line}");
     }
 }
 
-/// `resolved 2 conflicts`, and how many of them by a setting and not by their syntax.
-pub(super) fn resolved(merged: &Merge) -> Option<String> {
-    if merged.resolutions.is_empty() {
-        return None;
-    }
-    let mut words = format!("resolved {}", counted(merged.resolutions.len(), "conflict"));
+/// `2 conflicts`, and how many of them were resolved by a setting and not by their syntax.
+pub(super) fn resolutions(merged: &Merge) -> String {
+    let mut words = counted(merged.resolutions.len(), "conflict");
     for (reason, how) in
         [(Reason::NewestVersion, "taking the newer version"), (Reason::Favored, "the favor setting")]
     {
@@ -30,7 +30,7 @@ pub(super) fn resolved(merged: &Merge) -> Option<String> {
             words += &format!(", {count} by {how}");
         }
     }
-    Some(words)
+    words
 }
 
 /// A line for a fallback, for each conflict and for each note.
@@ -41,7 +41,7 @@ pub(super) fn details(path: &Path, merged: &Merge, labels: &Sides<String>) -> Ve
         Method::Fallback(Fallback::Binary) => {}
         Method::Fallback(Fallback::UnknownLanguage) if switched_off() => {}
         Method::Fallback(why) => {
-            lines.push(format!("pleach: {}: merged by lines: {}", path.display(), why.describe(labels)));
+            lines.push(format!("{}: merged by lines: {}", path.display(), why.describe(labels)));
         }
         _ => {}
     }
@@ -49,7 +49,7 @@ pub(super) fn details(path: &Path, merged: &Merge, labels: &Sides<String>) -> Ve
         let line = (conflict.cause != Cause::Binary).then_some(conflict.line);
         located(path, line, &conflict.place, &conflict.cause.describe(labels))
     }));
-    lines.extend(merged.notes.iter().map(|note| format!("pleach: {}: {note}", path.display())));
+    lines.extend(merged.notes.iter().map(|note| format!("{}: {note}", path.display())));
     lines
 }
 
@@ -58,4 +58,13 @@ pub(super) fn located(path: &Path, line: Option<usize>, place: &str, what: &str)
     let line = line.map(|line| format!(":{line}")).unwrap_or_default();
     let place = if place.is_empty() { String::new() } else { format!(" {place}:") };
     format!("{}{line}:{place} {what}", path.display())
+}
+
+pub(super) fn no_text(kind: NoText, labels: &Sides<String>) -> String {
+    match kind {
+        NoText::Submodule => "a submodule".into(),
+        NoText::Symlink => "a symbolic link".into(),
+        NoText::Deleted { by } => format!("deleted in {}, modified in {}", labels[by], labels[by.other()]),
+        NoText::Alone => "the sides disagree on the file's name or kind".into(),
+    }
 }

@@ -6,6 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::terminal::tell;
 use crate::git::Repository;
+use crate::git::attributes::Attribute;
 use crate::git::config::{Config, parse_bool};
 use crate::{ConflictStyle, Favor, Language, MergeOptions, Versions};
 
@@ -25,8 +26,12 @@ const VERSIONS: Words<Versions> = &[("conflict", Versions::Conflict), ("newest",
 /// Far above any use, and far below what would exhaust memory.
 pub(super) const MAX_MARKER_SIZE: usize = 1000;
 
-fn lookup<T: Copy>(words: Words<T>, word: &str) -> Option<T> {
+pub(super) fn lookup<T: Copy>(words: Words<T>, word: &str) -> Option<T> {
     words.iter().find(|(own, _)| *own == word).map(|&(_, value)| value)
+}
+
+pub(super) fn word_for<T: PartialEq>(words: Words<T>, value: T) -> &'static str {
+    words.iter().find(|(_, own)| *own == value).map_or("", |(word, _)| word)
 }
 
 pub(super) fn one_of<T: Copy + Send + Sync>(words: Words<T>) -> impl TypedValueParser<Value = T> {
@@ -74,22 +79,26 @@ pub(super) fn configured(repository: Option<&Repository>) -> MergeOptions {
     let mut options = MergeOptions::default();
     match Config::read(repository) {
         Ok(config) => {
-            read_key(&config, "merge.conflictStyle", |word| lookup(STYLES, word), &mut options.style);
-            read_key(&config, "pleach.favor", |word| lookup(FAVORS, word), &mut options.favor);
-            read_key(&config, "pleach.versions", |word| lookup(VERSIONS, word), &mut options.versions);
-            read_key(&config, "pleach.audit", parse_bool, &mut options.audit);
+            for (key, value) in apply_config(&config, &mut options) {
+                tell!("pleach: ignoring {key}={value}: no such value");
+            }
         }
         Err(error) => tell!("pleach: ignoring git's config: {error:#}"),
     }
     options
 }
 
-fn read_key<T>(config: &Config, key: &str, parse: impl Fn(&str) -> Option<T>, setting: &mut T) {
-    let Some(word) = config.get(key) else { return };
-    match parse(&word) {
-        Some(value) => *setting = value,
-        None => tell!("pleach: ignoring {key}={word}: no such value"),
-    }
+/// Returns the keys whose values make no sense.
+pub(super) fn apply_config(config: &Config, options: &mut MergeOptions) -> Vec<(&'static str, String)> {
+    let mut refused = Vec::new();
+    let mut read = |key, set: &mut dyn FnMut(&str) -> Option<()>| {
+        refused.extend(config.get(key).filter(|word| set(word).is_none()).map(|word| (key, word)));
+    };
+    read("merge.conflictStyle", &mut |word| lookup(STYLES, word).map(|style| options.style = style));
+    read("pleach.favor", &mut |word| lookup(FAVORS, word).map(|favor| options.favor = favor));
+    read("pleach.versions", &mut |word| lookup(VERSIONS, word).map(|rule| options.versions = rule));
+    read("pleach.audit", &mut |word| parse_bool(word).map(|audit| options.audit = audit));
+    refused
 }
 
 /// `shared`, with the language and name of one file.
@@ -129,4 +138,13 @@ pub(super) fn marker_size(repository: &Repository, path: &Path) -> usize {
     let attribute = repository.attribute(path, "conflict-marker-size").ok();
     let size = attribute.and_then(|attribute| attribute.value()?.parse().ok());
     size.filter(|&size| size > 0).unwrap_or(MergeOptions::default().marker_size).min(MAX_MARKER_SIZE)
+}
+
+/// Whether the attributes tell git not to merge a file's lines.
+pub(super) fn forbids_merging(repository: &Repository, path: &Path) -> bool {
+    match repository.attribute(path, "merge") {
+        Ok(Attribute::Unset) => true,
+        Ok(Attribute::Value(driver)) => driver == "binary",
+        _ => false,
+    }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::Status;
 
-/// Prints one line on standard output.
+/// Prints one line on standard output. If the reader has left, the work goes on to its true exit status.
 macro_rules! say {
     ($($format:tt)*) => { $crate::cli::terminal::write_line(std::io::stdout(), format_args!($($format)*)) };
 }
@@ -20,7 +20,15 @@ macro_rules! tell {
 pub(super) use tell;
 
 pub(super) fn write_line(mut out: impl Write, line: impl Display) -> io::Result<()> {
-    out.write_all((printable(&line.to_string()) + "\n").as_bytes())
+    write_text(&mut out, (printable(&line.to_string()) + "\n").as_bytes())
+}
+
+/// Writes bytes as they are. A closed pipe is no error.
+pub(super) fn write_text(mut out: impl Write, text: &[u8]) -> io::Result<()> {
+    match out.write_all(text).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written,
+    }
 }
 
 /// The text with its control characters, but for tabs, spelt out.
@@ -40,10 +48,6 @@ pub(super) fn printable(text: &str) -> String {
 pub(super) fn trouble(error: &anyhow::Error) -> Status {
     tell!("pleach: {error:#}");
     Status::Trouble
-}
-
-pub(super) fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
 /// `1 conflict`, `2 conflicts`.

@@ -1,13 +1,13 @@
 //! What gitattributes say about a path.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use bstr::ByteSlice;
 use git2::{AttrCheckFlags, AttrValue};
 
 use super::Repository;
-use super::program::fields;
+use super::program::{Git, fields, path_bytes};
 
 /// The state of one attribute.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +26,16 @@ impl Attribute {
         }
     }
 
+    /// As a line of attributes gives `name` this state.
+    pub fn spelt(&self, name: &str) -> String {
+        match self {
+            Attribute::Unspecified => format!("!{name}"),
+            Attribute::Set => name.into(),
+            Attribute::Unset => format!("-{name}"),
+            Attribute::Value(value) => format!("{name}={value}"),
+        }
+    }
+
     fn from_output(word: &[u8]) -> Self {
         match word {
             b"unspecified" => Attribute::Unspecified,
@@ -40,8 +50,8 @@ impl Repository {
     /// `path` counts from the top of the work tree.
     pub fn attribute(&self, path: &Path, name: &str) -> Result<Attribute> {
         let Some(library) = &self.library else {
-            let output = self.git("check-attr -z").arg(name).arg("--").arg(path).run()?;
-            return Ok(fields(&output).nth(2).map_or(Attribute::Unspecified, Attribute::from_output));
+            let mut answers = ask_git(|words| self.git(words), &[path.to_owned()], name)?;
+            return Ok(answers.pop().unwrap_or(Attribute::Unspecified));
         };
         Ok(
             match AttrValue::always_bytes(library.get_attr_bytes(
@@ -56,4 +66,15 @@ impl Repository {
             },
         )
     }
+}
+
+/// One attribute of many paths, as git itself sees it where `git` runs it.
+pub(crate) fn ask_git(
+    git: impl FnOnce(&'static str) -> Git,
+    paths: &[PathBuf],
+    name: &str,
+) -> Result<Vec<Attribute>> {
+    let input = paths.iter().flat_map(|path| [path_bytes(path), vec![0]]).flatten().collect();
+    let output = git("check-attr -z --stdin").arg(name).input(input).run()?;
+    Ok(fields(&output).skip(2).step_by(3).map(Attribute::from_output).collect())
 }

@@ -17,16 +17,17 @@ impl Config {
     pub fn read(repository: Option<&Repository>) -> Result<Self> {
         match repository.and_then(|repository| repository.library.as_ref()) {
             Some(library) if !set_for_this_command() => Ok(Config::Library(library.config()?)),
-            _ => Ok(Self::from_listing(&Git::new("config --list -z").run()?)),
+            _ => Self::by_git(),
         }
     }
 
-    fn from_listing(listing: &[u8]) -> Self {
+    pub fn by_git() -> Result<Self> {
+        let listing = Git::new("config --list -z").run()?;
         let entry = |field: &[u8]| {
             let (key, value) = field.split_once_str("\n").unwrap_or((field, b"true"));
             (key.to_str_lossy().to_lowercase(), value.to_str_lossy().into_owned())
         };
-        Config::Listed(fields(listing).map(entry).collect())
+        Ok(Config::Listed(fields(&listing).map(entry).collect()))
     }
 
     /// A key that stands without a value is `true`, as it is for git.

@@ -1,13 +1,25 @@
 //! Everything that pleach knows about git.
 //!
 //! A [`Repository`] answers through libgit2, and through the `git` [`program`] where libgit2 cannot
-//! open it (reftable, SHA-256, a sparse index). Nothing here prints or merges.
+//! read it (reftable, SHA-256, a sparse index). Changes to config and index always go through git.
+//! Nothing here prints, or merges by syntax.
 //!
 //! - [`config`] and [`attributes`] read the settings that apply to a file.
+//! - [`setup`] writes pleach into them, and reads [`attribute_files`] to override nobody's lines.
+//! - [`index`] has the unmerged files of a stopped merge, and [`records`] what pleach made of them.
+//! - [`history`] finds the files of past merges, and [`trial`] those of one that is yet to come.
+//! - [`scratch`] is a repository to try things in.
 
+pub(crate) mod attribute_files;
 pub(crate) mod attributes;
 pub(crate) mod config;
+pub(crate) mod history;
+pub(crate) mod index;
 pub(crate) mod program;
+pub(crate) mod records;
 mod repository;
+pub(crate) mod scratch;
+pub(crate) mod setup;
+pub(crate) mod trial;
 
 pub(crate) use repository::Repository;

@@ -27,6 +27,26 @@ impl Git {
         self
     }
 
+    pub fn args(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        self.command.args(arguments);
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.command.env(name, value);
+        self
+    }
+
+    /// Lets `prepare` set the folder and the environment.
+    pub fn prepared(mut self, prepare: impl FnOnce(&mut Command)) -> Self {
+        prepare(&mut self.command);
+        self
+    }
+
+    pub fn input(self, input: Vec<u8>) -> Self {
+        Git { input: Some(input), ..self }
+    }
+
     pub fn within(mut self, folder: &Path) -> Self {
         self.command.current_dir(folder);
         self
@@ -67,6 +87,23 @@ pub(crate) fn complaint(output: &Output) -> anyhow::Error {
         Some(line) => anyhow!("git: {}", line.as_bstr()),
         None => anyhow!("git failed ({})", output.status),
     }
+}
+
+/// The first two numbers of git's version.
+pub(crate) fn version() -> Result<(u32, u32)> {
+    let output = text_line(&Git::new("version").run()?);
+    let mut numbers = output.split([' ', '.']).filter_map(|word| word.parse().ok());
+    numbers.next().zip(numbers.next()).with_context(|| format!("`{output}` names no version"))
+}
+
+/// Output that is one line of text.
+pub(crate) fn text_line(output: &[u8]) -> String {
+    output.trim_ascii_end().to_str_lossy().into_owned()
+}
+
+/// A path as git reads it: with forward slashes on every system.
+pub(crate) fn path_bytes(path: &Path) -> Vec<u8> {
+    bstr::join("/", path.iter().map(Vec::from_os_str_lossy))
 }
 
 /// The fields of output that was asked for with `-z`.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::program::{Git, path_line};
 
@@ -34,8 +34,48 @@ impl Repository {
         Ok(Repository { library: None, git_dir, work_tree: top.filter(|top| top.is_dir()) })
     }
 
+    pub fn git_dir(&self) -> &Path {
+        &self.git_dir
+    }
+
+    pub fn work_tree(&self) -> Result<&Path> {
+        self.work_tree.as_deref().context("this repository has no work tree")
+    }
+
+    /// Where git keeps `name`, which linked worktrees may share or have each for themselves.
+    pub fn git_path(&self, name: &str) -> Result<PathBuf> {
+        Ok(std::path::absolute(path_line(&Git::new("rev-parse --git-path").arg(name).run()?))?)
+    }
+
+    /// What the index calls the file that a user called `path`, if it is in the work tree.
+    pub fn path_within(&self, path: &Path) -> Option<PathBuf> {
+        let top = self.work_tree.as_ref()?.canonicalize().ok()?;
+        let path = std::path::absolute(path).ok()?;
+        // The file may be gone, or be a link that must not be followed.
+        let folder =
+            path.ancestors().find(|above| above.is_dir() && (*above != path || !above.is_symlink()))?;
+        let real = folder.canonicalize().ok()?.join(path.strip_prefix(folder).ok()?);
+        Some(real.strip_prefix(top).ok()?.components().collect())
+    }
+
+    /// What to call a path of the index in the current folder.
+    pub fn path_from_here(&self, path: &Path) -> PathBuf {
+        let Some(here) = self.path_within(Path::new(".")) else {
+            return self.work_tree.as_ref().map_or(path.to_owned(), |top| top.join(path));
+        };
+        let shared = here.iter().zip(path).take_while(|(a, b)| a == b).count();
+        let relative: PathBuf =
+            here.iter().skip(shared).map(|_| "..".as_ref()).chain(path.iter().skip(shared)).collect();
+        if relative.as_os_str().is_empty() { ".".into() } else { relative }
+    }
+
     /// A run of git at the top of the work tree, where the index's paths mean what they say.
     pub fn git(&self, words: &'static str) -> Git {
-        Git::new(words).within(self.work_tree.as_ref().unwrap_or(&self.git_dir))
+        let git = Git::new(words).within(self.work_tree.as_ref().unwrap_or(&self.git_dir));
+        // These may count from the folder that we leave.
+        let moved = ["GIT_DIR", "GIT_WORK_TREE"]
+            .into_iter()
+            .filter_map(|name| Some((name, std::path::absolute(std::env::var_os(name)?).ok()?)));
+        moved.fold(git, |git, (name, path)| git.env(name, path))
     }
 }

@@ -1,0 +1,114 @@
+//! `pleach install`.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use bstr::ByteSlice;
+
+use super::Status;
+use super::files::{self, Durability};
+use super::terminal::say;
+use crate::Language;
+use crate::git::Repository;
+use crate::git::setup::{self, BlockFile, DIFF_KEY, MERGE_KEY, Scope};
+
+/// Make git merge the supported files with pleach
+///
+/// By default for this clone alone, with no tracked file changed. Run it again after an upgrade, to
+/// pick up new languages.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pleach install --global --diff")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    scope: ScopeFlags,
+    /// Make `git diff` use pleach too
+    #[arg(long)]
+    diff: bool,
+}
+
+#[derive(clap::Args)]
+#[group(multiple = false)]
+pub(super) struct ScopeFlags {
+    /// For all your repositories
+    #[arg(long)]
+    global: bool,
+    /// In .gitattributes, to commit for a team
+    #[arg(long)]
+    shared: bool,
+}
+
+impl ScopeFlags {
+    pub fn scope(&self) -> Result<Scope> {
+        if self.global {
+            return Ok(Scope::User);
+        }
+        let repository = Repository::find().context("without --global, this needs a repository")?;
+        Ok(if self.shared { Scope::Team(repository) } else { Scope::Clone(repository) })
+    }
+}
+
+pub(super) fn file_patterns() -> Vec<&'static str> {
+    Language::all().flat_map(Language::file_patterns).collect()
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let scope = arguments.scope.scope()?;
+    let file = scope.attributes_file()?;
+    let old = BlockFile::read(&file)?;
+    let attributes = if arguments.diff { &["merge", "diff"] } else { old.attributes() };
+    let lines = scope.block_lines(&file_patterns(), attributes)?;
+
+    let program = program_name()?;
+    let mut commands = vec![(MERGE_KEY, setup::merge_command(&program))];
+    commands.extend(attributes.contains(&"diff").then(|| (DIFF_KEY, setup::diff_command(&program))));
+    let mut changes = Vec::new();
+    for (key, command) in commands {
+        let before = scope.get(key)?;
+        if before.as_ref() != Some(&command) {
+            scope.set(key, &command)?;
+            changes.extend(before.map(|before| format!("removed {key} = {before}")));
+            changes.push(format!("set {key} = {command}"));
+        }
+    }
+    if old.lines() != lines {
+        write_attributes(&file, &old.with(&lines))?;
+        changes.extend(line_changes(&file, &old.lines(), &lines));
+    }
+
+    for change in &changes {
+        say!("{change}")?;
+    }
+    match scope {
+        _ if changes.is_empty() => say!("pleach is already installed; nothing changed")?,
+        Scope::Team(_) => say!("Commit .gitattributes. Each clone then needs `pleach install` once.")?,
+        _ => {}
+    }
+    Ok(Status::Done)
+}
+
+/// The bare name outlasts an upgrade or a move, so it is used wherever it works.
+fn program_name() -> Result<String> {
+    if setup::find_program("pleach").is_some() {
+        return Ok("pleach".into());
+    }
+    let program = std::env::current_exe().context("pleach is not on PATH and cannot find itself")?;
+    let name = program.to_str().context("pleach is not on PATH, and its own path is not UTF-8")?;
+    Ok(name.replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+fn write_attributes(file: &Path, text: &[u8]) -> Result<()> {
+    if let Some(folder) = file.parent() {
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    }
+    files::replace(file, text, Durability::Synced)
+}
+
+pub(super) fn line_changes(file: &Path, old: &[Vec<u8>], new: &[Vec<u8>]) -> Vec<String> {
+    let only_in = |own: &[Vec<u8>], other: &[Vec<u8>], sign: char| -> Vec<String> {
+        own.iter()
+            .filter(|line| !other.contains(line))
+            .map(|line| format!("  {sign} {}", line.as_bstr()))
+            .collect()
+    };
+    [vec![format!("changed {}", file.display())], only_in(old, new, '-'), only_in(new, old, '+')].concat()
+}

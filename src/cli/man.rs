@@ -1,0 +1,31 @@
+//! `pleach man`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::CommandFactory;
+
+use super::{CommandLine, Status, terminal};
+
+/// Print the main manual page, or write all pages into a folder
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pleach man ~/.local/share/man/man1")]
+pub(super) struct Arguments {
+    /// Where pleach.1 and a page for each command go
+    folder: Option<PathBuf>,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let command = CommandLine::command().disable_help_subcommand(true);
+    match arguments.folder {
+        None => {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(command).render(&mut page)?;
+            terminal::write_text(std::io::stdout(), &page)?;
+        }
+        Some(folder) => std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(command, &folder))
+            .with_context(|| format!("cannot write into {}", folder.display()))?,
+    }
+    Ok(Status::Done)
+}

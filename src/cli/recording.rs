@@ -1,0 +1,72 @@
+//! Between merges and the records that `review` and `undo` read.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use bstr::ByteSlice;
+
+use super::settings::{STYLES, word_for};
+use super::terminal::tell;
+use crate::git::Repository;
+use crate::git::records::{self, Header, Record, Records, Resolved, Source};
+use crate::text::form;
+use crate::text::lines::Lines;
+use crate::{Merge, MergeOptions, Resolution, Sides};
+
+/// What `undo` goes back to.
+pub(super) enum Before<'t> {
+    Versions(Sides<&'t [u8]>),
+    File(&'t [u8]),
+}
+
+/// Keeps a record. The merge is good without one, so a failure is only told.
+pub(super) fn keep(
+    repository: &Repository,
+    path: &Path,
+    before: Before,
+    merged: &Merge,
+    options: &MergeOptions,
+) {
+    let (source, texts) = match before {
+        Before::Versions(versions) => (Source::MergeDriver, versions.iter().copied().collect()),
+        Before::File(text) => (Source::Resolve, vec![text]),
+    };
+    let plain = form::decode(&merged.text).map(|(plain, _)| plain).unwrap_or_default();
+    let lines = Lines::new(&plain);
+    let header = Header {
+        path: records::path_name(path),
+        source,
+        labels: options.labels.clone(),
+        style: word_for(STYLES, options.style).into(),
+        marker_size: options.marker_size,
+        result: records::fingerprint(&merged.text),
+        conflicts_left: merged.conflicts().len(),
+        resolutions: merged.resolutions.iter().map(|resolution| recorded(resolution, &lines)).collect(),
+    };
+    if let Err(error) = Records::of(repository).add(&header, &texts) {
+        tell!("pleach: {}: no record was kept for review and undo: {error:#}", path.display());
+    }
+}
+
+fn recorded(resolution: &Resolution, merged: &Lines) -> Resolved {
+    let index = |line: usize| line.saturating_sub(1).min(merged.len());
+    let (start, end) = (index(resolution.lines.start), index(resolution.lines.end));
+    Resolved {
+        line: resolution.lines.start,
+        place: resolution.place.clone(),
+        reasons: resolution.reasons.iter().map(ToString::to_string).collect(),
+        versions: resolution.versions.slices().map(|text| text.to_str_lossy().into_owned()),
+        result: merged.slice(start..end.max(start)).to_str_lossy().into_owned(),
+    }
+}
+
+/// The records of the file that a user called `path`, newest first. There is at least one.
+pub(super) fn of_file(repository: &Repository, path: &Path) -> Result<Vec<(Record, Header)>> {
+    let within = repository
+        .path_within(path)
+        .with_context(|| format!("{} is outside the work tree", path.display()))?;
+    let name = records::path_name(&within);
+    let found: Vec<_> = Records::of(repository).list().filter(|(_, header)| header.path == name).collect();
+    anyhow::ensure!(!found.is_empty(), "{}: there is no record that pleach resolved it", path.display());
+    Ok(found)
+}

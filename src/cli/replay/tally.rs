@@ -1,0 +1,200 @@
+//! The figures of a replay, for people and for programs.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde_json::{Map, Value, json};
+
+use super::verdict::Verdict;
+use super::{Findings, Replayed, Score};
+use crate::cli::patch;
+use crate::cli::terminal::{counted, say, write_text};
+use crate::git::history::Obstacle;
+use crate::git::records::path_name;
+
+const JSON_VERSION: u32 = 1;
+/// Each with its key in JSON and its words.
+const OBSTACLES: [(Obstacle, &str, &str); 4] = [
+    (Obstacle::Octopus, "octopus_merges", "with more than two parents"),
+    (Obstacle::NoBase, "merges_without_base", "with no common ancestor in this clone"),
+    (Obstacle::SeveralBases, "merges_with_several_bases", "with several merge bases"),
+    (Obstacle::MissingObjects, "merges_missing_objects", "whose objects this clone lacks"),
+];
+
+pub(super) struct Tally<'a> {
+    pub findings: Findings,
+    /// In the order of each case's scores.
+    pub drivers: Vec<&'a str>,
+    pub merges: usize,
+    pub is_shallow: bool,
+}
+
+/// One driver's scores on some cases.
+struct Row<'s>(Vec<&'s Score>);
+
+impl Row<'_> {
+    fn count(&self, counts: impl Fn(&Verdict) -> bool) -> usize {
+        self.0.iter().filter(|score| counts(&score.verdict)).count()
+    }
+
+    fn named(&self, name: &str) -> usize {
+        self.count(|verdict| verdict.name() == name)
+    }
+
+    /// The right results among all cases, and the wrong among the right and wrong.
+    fn percentages(&self) -> (f64, f64) {
+        let (right, wrong) = (self.count(Verdict::is_right), self.count(Verdict::is_wrong));
+        let percent = |part: usize, whole: usize| 100.0 * part as f64 / whole.max(1) as f64;
+        (percent(right, self.0.len()), percent(wrong, right + wrong))
+    }
+
+    /// The median and the longest, in milliseconds.
+    fn times(&self) -> (f64, f64) {
+        let mut times: Vec<_> = self.0.iter().map(|score| score.time).collect();
+        times.sort_unstable();
+        let at = |index: usize| times.get(index).copied().map_or(0.0, milliseconds);
+        (at(times.len() / 2), at(times.len().saturating_sub(1)))
+    }
+
+    fn to_json(&self) -> Value {
+        let ((right, wrong), (median, longest)) = (self.percentages(), self.times());
+        let verdicts: Map<_, _> =
+            Verdict::NAMES.iter().map(|&name| (name.into(), self.named(name).into())).collect();
+        json!({
+            "conflicts": self.0.len(),
+            "verdicts": verdicts,
+            "right_percent": right,
+            "wrong_percent": wrong,
+            "conflict_lines": self.0.iter().map(|score| score.conflict_lines).sum::<usize>(),
+            "median_ms": median,
+            "longest_ms": longest,
+        })
+    }
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
+}
+
+fn short(id: &str) -> &str {
+    id.get(..12).unwrap_or(id)
+}
+
+impl Tally<'_> {
+    fn total(&self, driver: usize) -> Row<'_> {
+        Row(self.findings.cases.iter().map(|case| &case.scores[driver]).collect())
+    }
+
+    fn by_language(&self, driver: usize) -> BTreeMap<&str, Row<'_>> {
+        let mut rows = BTreeMap::new();
+        for case in &self.findings.cases {
+            rows.entry(case.language.name()).or_insert(Row(Vec::new())).0.push(&case.scores[driver]);
+        }
+        rows
+    }
+
+    fn skipped(&self, obstacle: Obstacle) -> usize {
+        self.findings.skipped_merges.get(&obstacle).copied().unwrap_or(0)
+    }
+
+    pub fn print_cases(&self) -> Result<()> {
+        for case in &self.findings.cases {
+            for (score, driver) in case.scores.iter().zip(&self.drivers) {
+                let Some([committed, result]) = &score.texts else { continue };
+                let why = if let Verdict::Broken(why) = &score.verdict {
+                    format!(": {why}")
+                } else {
+                    String::new()
+                };
+                say!("{} {}: {}{why}", short(&case.merge), case.path.display(), score.verdict.name())?;
+                patch::print(["committed", driver], [committed, result])?;
+                say!("")?;
+            }
+        }
+        for file in &self.findings.audited {
+            say!("{} {}: clean by lines, but not for pleach", short(&file.merge), file.path.display())?;
+            file.remarks.iter().try_for_each(|remark| say!("  {remark}"))?;
+            say!("")?;
+        }
+        Ok(())
+    }
+
+    pub fn print_tables(&self) -> Result<()> {
+        let Findings { cases, clean_files, audited, missing_files, uncommitted_files, .. } = &self.findings;
+        say!(
+            "{}, with {} in known languages",
+            counted(self.merges, "merge"),
+            counted(cases.len(), "conflicted file")
+        )?;
+        for (index, driver) in self.drivers.iter().enumerate().filter(|_| !cases.is_empty()) {
+            say!("")?;
+            say!("{driver}")?;
+            say!(
+                "language      conflicts  as committed  otherwise  broken  unjudged   left  right%  wrong%  median ms"
+            )?;
+            for (language, row) in self.by_language(index).into_iter().chain([("all", self.total(index))]) {
+                let (right, wrong) = row.percentages();
+                let [differs, broken, unjudged, left] =
+                    ["differs", "broken", "unjudged", "conflict"].map(|name| row.named(name));
+                let (all, as_committed, (median, _)) =
+                    (row.0.len(), row.count(Verdict::is_right), row.times());
+                say!(
+                    "{language:13} {all:9} {as_committed:13} {differs:10} {broken:7} {unjudged:9} {left:6} {right:7.1} {wrong:7.1} {median:10.1}"
+                )?;
+            }
+        }
+        say!("")?;
+        say!(
+            "{} merged cleanly by lines; pleach would have changed or stopped {}",
+            counted(*clean_files, "other file"),
+            audited.len()
+        )?;
+        let merges = OBSTACLES.map(|(obstacle, _, words)| (self.skipped(obstacle), "merge", words));
+        let files = [
+            (*missing_files, "file", "that this clone lacks"),
+            (*uncommitted_files, "file", "that the merge commit moved or deleted"),
+        ];
+        for (count, noun, words) in merges.into_iter().chain(files).filter(|&(count, ..)| count > 0) {
+            say!("skipped {} {words}", counted(count, noun))?;
+        }
+        if self.is_shallow {
+            say!("this clone is shallow, so older merges were not seen")?;
+        }
+        Ok(())
+    }
+
+    pub fn print_json(&self) -> Result<()> {
+        let findings = &self.findings;
+        let driver = |(index, command): (usize, &&str)| {
+            let languages: Map<_, _> =
+                self.by_language(index).iter().map(|(&name, row)| (name.into(), row.to_json())).collect();
+            json!({ "command": command, "total": self.total(index).to_json(), "languages": languages })
+        };
+        let score = |score: &Score| {
+            let reason = if let Verdict::Broken(why) = &score.verdict { Some(why) } else { None };
+            json!({ "verdict": score.verdict.name(), "reason": reason, "ms": milliseconds(score.time), "conflict_lines": score.conflict_lines })
+        };
+        let case = |case: &Replayed| {
+            let results: Vec<_> = case.scores.iter().map(score).collect();
+            json!({ "merge": case.merge, "path": path_name(&case.path), "language": case.language.name(), "results": results })
+        };
+        let mut skipped: Map<_, _> =
+            OBSTACLES.iter().map(|&(obstacle, key, _)| (key.into(), self.skipped(obstacle).into())).collect();
+        skipped.insert("files_missing_objects".into(), findings.missing_files.into());
+        skipped.insert("files_not_committed".into(), findings.uncommitted_files.into());
+        let audited =
+            findings.audited.iter().map(|file| json!({ "merge": file.merge, "path": path_name(&file.path) }));
+        let report = json!({
+            "version": JSON_VERSION,
+            "merges": self.merges,
+            "shallow": self.is_shallow,
+            "skipped": skipped,
+            "clean_files": findings.clean_files,
+            "audited": audited.collect::<Vec<_>>(),
+            "drivers": self.drivers.iter().enumerate().map(driver).collect::<Vec<_>>(),
+            "cases": findings.cases.iter().map(case).collect::<Vec<_>>(),
+        });
+        Ok(write_text(std::io::stdout(), format!("{report:#}\n").as_bytes())?)
+    }
+}

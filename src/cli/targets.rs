@@ -1,0 +1,52 @@
+//! The files that `resolve` and `check` work on.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{Status, terminal};
+use crate::git::Repository;
+use crate::git::index::{Stages, Unmerged};
+
+pub(super) struct Target {
+    /// From the current folder, to open it and to print.
+    pub file: PathBuf,
+    /// Its name in the index, if it is in a work tree.
+    pub path: Option<PathBuf>,
+    pub stages: Option<Stages>,
+}
+
+/// The files that a user named. A folder stands for the `unmerged` files in it, and no name for all.
+pub(super) fn select(repository: Option<&Repository>, unmerged: &Unmerged, names: &[PathBuf]) -> Vec<Target> {
+    let under = |folder: &Path| -> Vec<Target> {
+        let found = unmerged.iter().filter(|(path, _)| path.starts_with(folder));
+        let target = |(path, stages): (&PathBuf, &Stages)| {
+            Some(Target {
+                file: repository?.path_from_here(path),
+                path: Some(path.clone()),
+                stages: Some(stages.clone()),
+            })
+        };
+        found.filter_map(target).collect()
+    };
+    if names.is_empty() {
+        return under(Path::new(""));
+    }
+    let mut targets: Vec<Target> = Vec::new();
+    for name in names {
+        let path = repository.and_then(|repository| repository.path_within(name));
+        let mut found = path.as_deref().map(under).unwrap_or_default();
+        if found.is_empty() && !(path.is_some() && name.is_dir()) {
+            found.push(Target { file: name.clone(), path, stages: None });
+        }
+        found.retain(|new| targets.iter().all(|old| old.file != new.file));
+        targets.extend(found);
+    }
+    targets
+}
+
+/// Trouble with one file does not keep the others from their turn.
+pub(super) fn each(targets: &[Target], work: impl Fn(&Target) -> Result<Status>) -> Status {
+    let status = |target| work(target).unwrap_or_else(|error| terminal::trouble(&error));
+    targets.iter().map(status).max().unwrap_or(Status::Done)
+}

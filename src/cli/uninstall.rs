@@ -1,0 +1,53 @@
+//! `pleach uninstall`.
+
+use anyhow::{Context, Result};
+
+use super::Status;
+use super::files::{self, Durability};
+use super::install::{ScopeFlags, line_changes};
+use super::terminal::say;
+use crate::git::setup::{BlockFile, DIFF_KEY, MERGE_KEY, Scope};
+
+/// Take out what `pleach install` added
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pleach uninstall --global")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    scope: ScopeFlags,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let scope = arguments.scope.scope()?;
+    let file = scope.attributes_file()?;
+    let old = BlockFile::read(&file)?;
+    let mut changes = Vec::new();
+    if old.has_block() {
+        match old.with(&[]) {
+            rest if rest.is_empty() && !file.is_symlink() => {
+                std::fs::remove_file(&file).with_context(|| format!("cannot remove {}", file.display()))?;
+            }
+            rest => files::replace(&file, &rest, Durability::Synced)?,
+        }
+        changes = line_changes(&file, &old.lines(), &[]);
+    }
+    for key in [MERGE_KEY, DIFF_KEY] {
+        if let Some(command) = scope.get(key)? {
+            scope.unset(key)?;
+            changes.push(format!("removed {key} = {command}"));
+        }
+    }
+
+    for change in &changes {
+        say!("{change}")?;
+    }
+    if changes.is_empty() {
+        say!("pleach is not installed here; nothing changed")?;
+    }
+    if let Scope::Clone(repository) = scope
+        && let Ok(shared) = Scope::Team(repository).attributes_file()
+        && BlockFile::read(&shared).is_ok_and(|shared| shared.has_block())
+    {
+        say!("The team's lines in .gitattributes stay; `pleach uninstall --shared` takes them out.")?;
+    }
+    Ok(Status::Done)
+}

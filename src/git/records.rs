@@ -1,0 +1,181 @@
+//! What pleach lately did to files, kept for `review` and `undo`. See `docs/records.md`.
+//!
+//! Each record is a file of its own that appears by a rename, so merges that run at once need no
+//! lock. Its name holds its time and size, so pruning needs one listing of the folder and no more.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::Repository;
+use super::program::path_bytes;
+use crate::text::Sides;
+
+const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+const MAX_COUNT: usize = 500;
+const MAX_BYTES: u64 = 128 << 20;
+
+/// The first line of a record.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Header {
+    /// From the top of the work tree.
+    pub path: String,
+    pub source: Source,
+    #[serde(with = "ThreeTexts")]
+    pub labels: Sides<String>,
+    pub style: String,
+    pub marker_size: usize,
+    /// The [`fingerprint`] of what pleach wrote.
+    pub result: String,
+    pub conflicts_left: usize,
+    pub resolutions: Vec<Resolved>,
+}
+
+/// Which command made a record, and so which texts follow its header.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Source {
+    /// The base, ours and theirs.
+    MergeDriver,
+    /// The file as it was.
+    Resolve,
+}
+
+/// One conflict of lines, and what became of it.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Resolved {
+    pub line: usize,
+    pub place: String,
+    pub reasons: Vec<String>,
+    #[serde(with = "ThreeTexts")]
+    pub versions: Sides<String>,
+    pub result: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Sides<String>")]
+struct ThreeTexts {
+    base: String,
+    ours: String,
+    theirs: String,
+}
+
+pub(crate) fn fingerprint(text: &[u8]) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(text))
+}
+
+/// A path as headers spell it.
+pub(crate) fn path_name(path: &Path) -> String {
+    String::from_utf8_lossy(&path_bytes(path)).into_owned()
+}
+
+/// The records of one work tree.
+pub(crate) struct Records {
+    folder: PathBuf,
+}
+
+/// A record, not yet read.
+pub(crate) struct Record {
+    file: PathBuf,
+    pub age: Duration,
+    size: u64,
+}
+
+impl Records {
+    pub fn of(repository: &Repository) -> Self {
+        Records { folder: repository.git_dir().join("pleach").join("records-v1") }
+    }
+
+    pub fn add(&self, header: &Header, texts: &[&[u8]]) -> Result<()> {
+        let lengths: Vec<usize> = texts.iter().map(|text| text.len()).collect();
+        let head = format!("{}\n{}\n", serde_json::to_string(header)?, serde_json::to_string(&lengths)?);
+        let size = (head.len() + lengths.iter().sum::<usize>()) as u64;
+        ensure!(size <= MAX_BYTES, "it would be over the limit of {} MiB", MAX_BYTES >> 20);
+        let name = self.folder.join(format!("{:020}-{}-{size}", now().as_nanos(), std::process::id()));
+        let partial = name.with_extension("partial");
+        let mut file = File::create_new(&partial)
+            .or_else(|_| fs::create_dir_all(&self.folder).and_then(|()| File::create_new(&partial)))?;
+        let written = [head.as_bytes()].iter().chain(texts).try_for_each(|part| file.write_all(part));
+        drop(file);
+        written.and_then(|()| fs::rename(&partial, name.with_extension("record"))).inspect_err(|_| {
+            let _ = fs::remove_file(&partial);
+        })?;
+        self.prune();
+        Ok(())
+    }
+
+    fn prune(&self) {
+        let mut total = 0_u64;
+        for (newer, record) in self.files().into_iter().enumerate() {
+            total = total.saturating_add(record.size);
+            if newer >= MAX_COUNT || total > MAX_BYTES || record.age > MAX_AGE {
+                record.remove();
+            }
+        }
+    }
+
+    /// Newest first, the unfinished ones too.
+    fn files(&self) -> Vec<Record> {
+        let now = now();
+        let record = |entry: fs::DirEntry| {
+            let file = entry.path();
+            let mut facts = file.file_stem()?.to_str()?.split('-').map(str::parse::<u64>);
+            let (made, size) = (facts.next()?.ok()?, facts.nth(1)?.ok()?);
+            Some((made, Record { age: now.saturating_sub(Duration::from_nanos(made)), size, file }))
+        };
+        let mut records: Vec<_> =
+            fs::read_dir(&self.folder).into_iter().flatten().flatten().filter_map(record).collect();
+        records.sort_unstable_by_key(|&(made, _)| std::cmp::Reverse(made));
+        records.into_iter().map(|(_, record)| record).collect()
+    }
+
+    /// Newest first. What is damaged, or was pruned meanwhile, is left out.
+    pub fn list(&self) -> impl Iterator<Item = (Record, Header)> + use<> {
+        let is_whole = |record: &Record| record.file.extension().is_some_and(|ending| ending == "record");
+        self.files().into_iter().filter(move |record| is_whole(record) && record.age <= MAX_AGE).filter_map(
+            |record| {
+                let header = serde_json::from_str(&next_line(&mut record.open().ok()?).ok()?).ok()?;
+                Some((record, header))
+            },
+        )
+    }
+}
+
+impl Record {
+    fn open(&self) -> Result<BufReader<File>> {
+        Ok(BufReader::new(File::open(&self.file)?))
+    }
+
+    /// The texts after the header.
+    pub fn texts(&self) -> Result<Vec<Vec<u8>>> {
+        let mut reader = self.open()?;
+        next_line(&mut reader)?;
+        let lengths: Vec<u64> = serde_json::from_str(&next_line(&mut reader)?)?;
+        let read = |length| {
+            let mut text = Vec::new();
+            let found = reader.by_ref().take(length).read_to_end(&mut text)?;
+            ensure!(found as u64 == length, "{} is cut short", self.file.display());
+            Ok(text)
+        };
+        lengths.into_iter().map(read).collect()
+    }
+
+    /// Another process may have been quicker, which is as good.
+    pub fn remove(self) {
+        let _ = fs::remove_file(self.file);
+    }
+}
+
+fn next_line(reader: &mut impl BufRead) -> Result<String> {
+    let mut line = String::new();
+    reader.read_line(&mut line)?;
+    Ok(line)
+}
+
+fn now() -> Duration {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+}

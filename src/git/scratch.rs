@@ -1,0 +1,108 @@
+//! An empty repository in a temporary folder.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use tempfile::TempDir;
+
+use super::program::Git;
+use crate::text::Sides;
+
+/// What would point git at the user's repository, or carry the settings of one command into this one.
+const LOCAL_VARIABLES: [&str; 9] = [
+    "GIT_DIR",
+    "GIT_WORK_TREE",
+    "GIT_COMMON_DIR",
+    "GIT_INDEX_FILE",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+    "GIT_CONFIG",
+    "GIT_CONFIG_COUNT",
+    "GIT_CONFIG_PARAMETERS",
+];
+
+/// Removed when dropped.
+pub(crate) struct Scratch {
+    folder: TempDir,
+}
+
+impl Scratch {
+    pub fn new() -> Result<Self> {
+        let scratch = Scratch { folder: tempfile::tempdir().context("cannot make a temporary folder")? };
+        scratch.git("init --quiet --template=").run()?;
+        Ok(scratch)
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// Makes a program run here, with the user's global config.
+    pub fn enter(&self, command: &mut Command) {
+        command.current_dir(self.path());
+        for name in LOCAL_VARIABLES {
+            command.env_remove(name);
+        }
+    }
+
+    /// Makes a program run here, with none of the user's config: no hooks, no signing, no settings.
+    pub fn isolate(&self, command: &mut Command) {
+        self.enter(command);
+        command.env("GIT_CONFIG_NOSYSTEM", "1").env("GIT_CONFIG_GLOBAL", self.path().join(".git/no-config"));
+    }
+
+    pub fn git(&self, words: &'static str) -> Git {
+        Git::new(words).prepared(|command| self.isolate(command))
+    }
+
+    /// Has git merge two branches that change one file, through `driver`. Gives the file if the
+    /// merge was clean, and otherwise what git printed.
+    pub fn merge_with(
+        &self,
+        driver: &str,
+        name: &str,
+        versions: Sides<&str>,
+    ) -> Result<Result<String, String>> {
+        for (key, value) in
+            [("user.name", "pleach"), ("user.email", "pleach@invalid"), ("merge.pleach.driver", driver)]
+        {
+            self.git("config --").args([key, value]).run()?;
+        }
+        fs::write(self.path().join(".gitattributes"), "* merge=pleach\n")?;
+        let commit = |text: &str| {
+            fs::write(self.path().join(name), text)?;
+            self.git("add --force .").run()?;
+            self.git("commit --quiet --message=sample").run()
+        };
+        commit(versions.base)?;
+        self.git("checkout --quiet -b theirs").run()?;
+        commit(versions.theirs)?;
+        self.git("checkout --quiet -b ours HEAD~").run()?;
+        commit(versions.ours)?;
+        let output = self.git("merge --no-edit theirs").finish()?;
+        Ok(match output.status.success() {
+            true => Ok(fs::read_to_string(self.path().join(name))?),
+            false => Err(String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned()),
+        })
+    }
+}
+
+/// The merges of lines that git may have written, one for each diff algorithm that it merges with.
+/// Git before 2.44 can show only the second.
+pub(crate) fn line_merges(versions: Sides<&[u8]>, marker_size: usize) -> Result<Vec<Vec<u8>>> {
+    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    for (name, text) in [("base", versions.base), ("ours", versions.ours), ("theirs", versions.theirs)] {
+        fs::write(folder.path().join(name), text)?;
+    }
+    let mut merges = Vec::new();
+    for words in ["merge-file -p --diff-algorithm=histogram", "merge-file -p"] {
+        let git =
+            Git::new(words).arg(format!("--marker-size={marker_size}")).args(["ours", "base", "theirs"]);
+        let output = git.within(folder.path()).finish()?;
+        // The status is the count of conflicts.
+        merges.extend(matches!(output.status.code(), Some(0..=127)).then_some(output.stdout));
+    }
+    Ok(merges)
+}

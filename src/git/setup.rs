@@ -1,0 +1,195 @@
+//! The config keys and attribute lines that put pleach to work.
+//!
+//! The lines stand in one marked block at the top of an attributes file, so every other line in
+//! that file overrides them and taking them out leaves the file as it was.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use bstr::ByteSlice;
+
+use super::Repository;
+use super::attribute_files::{self, AttributeFile, Rule};
+use super::program::{Git, text_line};
+
+pub(crate) const DRIVER_NAME: &str = "pleach";
+pub(crate) const MERGE_KEY: &str = "merge.pleach.driver";
+pub(crate) const DIFF_KEY: &str = "diff.pleach.command";
+
+const BEGIN: &str = "# begin pleach: `pleach install` rewrites these lines, and later lines override them";
+const END: &str = "# end pleach";
+
+/// The value of [`MERGE_KEY`]. Git takes a shell's "not found" for a conflict and keeps only our
+/// side, so where the program is missing (in an editor with another `PATH`, say) git's own merge runs.
+pub(crate) fn merge_command(program: &str) -> String {
+    let program = shell_quoted(program).replace('%', "%%");
+    format!(
+        "command -v {program} >/dev/null || exec git merge-file --marker-size=%L -L ours -L base -L theirs \
+         %A %O %B; {program} merge-driver %O %A %B %L %P %S %X %Y"
+    )
+}
+
+pub(crate) fn diff_command(program: &str) -> String {
+    format!("{} diff-driver", shell_quoted(program))
+}
+
+pub(crate) fn shell_quoted(word: &str) -> String {
+    shlex::try_quote(word).unwrap_or_default().into_owned()
+}
+
+/// Where a shell would find `program`.
+pub(crate) fn find_program(program: &str) -> Option<PathBuf> {
+    let endings = ["", std::env::consts::EXE_SUFFIX];
+    let within = |folder: PathBuf| {
+        endings.iter().map(|ending| folder.join(format!("{program}{ending}"))).find(|file| file.is_file())
+    };
+    match program.contains(std::path::is_separator) {
+        true => within(PathBuf::new()),
+        false => std::env::split_paths(&std::env::var_os("PATH")?).find_map(within),
+    }
+}
+
+/// Whom a set-up is for.
+pub(crate) enum Scope {
+    /// One clone, with no tracked file changed.
+    Clone(Repository),
+    /// Everyone who clones a repository. Config cannot be shared, so that is the clone's.
+    Team(Repository),
+    /// All of one user's repositories.
+    User,
+}
+
+impl Scope {
+    fn config(&self) -> Git {
+        match self {
+            Scope::Clone(repository) | Scope::Team(repository) => repository.git("config --local"),
+            Scope::User => Git::new("config --global"),
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Result<Option<String>> {
+        Ok(self.config().arg(key).ask()?.map(|value| text_line(&value)))
+    }
+
+    pub fn set(&self, key: &str, value: &str) -> Result<()> {
+        self.config().args(["--replace-all", "--", key, value]).run().map(drop)
+    }
+
+    pub fn unset(&self, key: &str) -> Result<()> {
+        self.config().args(["--unset-all", key]).run().map(drop)
+    }
+
+    pub fn attributes_file(&self) -> Result<PathBuf> {
+        match self {
+            Scope::Clone(repository) => repository.git_path("info/attributes"),
+            Scope::Team(repository) => Ok(repository.work_tree()?.join(".gitattributes")),
+            Scope::User => attribute_files::global_file(self.config().arg("--includes"))?
+                .context("there is no home folder for git's global attributes"),
+        }
+    }
+
+    /// The block's lines, which give each of `patterns` to pleach for each of `attributes`.
+    pub fn block_lines(&self, patterns: &[&str], attributes: &[&str]) -> Result<Vec<Vec<u8>>> {
+        let states: Vec<_> = attributes.iter().map(|name| format!("{name}={DRIVER_NAME}")).collect();
+        let mut lines: Vec<_> =
+            patterns.iter().map(|pattern| format!("{pattern} {}", states.join(" ")).into_bytes()).collect();
+        if let Scope::Clone(repository) = self {
+            let weaker = repository.weaker_attribute_files()?;
+            let repeated: Vec<_> =
+                attributes.iter().flat_map(|name| exceptions(&weaker, name, patterns)).collect();
+            if !repeated.is_empty() {
+                lines.push(b"# repeated from other attributes files, which this one would override:".into());
+                lines.extend(repeated);
+            }
+        }
+        Ok(lines)
+    }
+}
+
+/// The lines of weaker files that have to be said again after ours, to stay in force.
+fn exceptions(weaker: &[AttributeFile], name: &str, patterns: &[&str]) -> Vec<Vec<u8>> {
+    fn ending(pattern: &[u8]) -> Option<&[u8]> {
+        let (_, ending) = pattern.strip_suffix(b"\"").unwrap_or(pattern).rsplit_once_str(".")?;
+        ending.iter().all(u8::is_ascii_alphanumeric).then_some(ending)
+    }
+    let is_ours = |own: &[u8]| {
+        patterns
+            .iter()
+            .filter_map(|pattern| ending(pattern.as_bytes()))
+            .any(|one| one.eq_ignore_ascii_case(own))
+    };
+    // A repeated line for files of any kind would in turn override the lines about other kinds.
+    let mut covers_other_kinds = false;
+    let mut lines = Vec::new();
+    for Rule { pattern, state, .. } in attribute_files::rules(weaker, name) {
+        let changes_nothing = lines.is_empty() && state.value() == Some(DRIVER_NAME);
+        if !changes_nothing && (covers_other_kinds || ending(&pattern).is_none_or(is_ours)) {
+            covers_other_kinds |= ending(&pattern).is_none();
+            lines.push([&pattern[..], b" ", state.spelt(name).as_bytes()].concat());
+        }
+    }
+    lines
+}
+
+/// An attributes file, with or without pleach's block.
+pub(crate) struct BlockFile {
+    text: Vec<u8>,
+    /// Empty where the block would go, if there is none.
+    block: Range<usize>,
+}
+
+impl BlockFile {
+    /// A missing file is an empty one.
+    pub fn read(file: &Path) -> Result<Self> {
+        let text = match std::fs::read(file) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
+            read => read.with_context(|| format!("cannot read {}", file.display()))?,
+        };
+        let top = if text.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 };
+        let mut lines = text[top..].lines_with_terminator().scan(top, |at, line| {
+            *at += line.len();
+            Some((*at - line.len()..*at, line.trim_ascii()))
+        });
+        let block = match lines.find(|(_, line)| line.starts_with(b"# begin pleach")) {
+            None => top..top,
+            Some((begin, _)) => match lines.find(|(_, line)| *line == END.as_bytes()) {
+                Some((end, _)) => begin.start..end.end,
+                None => bail!("{}: the line `{END}` is missing after pleach's lines", file.display()),
+            },
+        };
+        Ok(BlockFile { text, block })
+    }
+
+    /// The lines inside the block.
+    pub fn lines(&self) -> Vec<Vec<u8>> {
+        let mut lines: Vec<_> = self.text[self.block.clone()].lines().skip(1).map(<[u8]>::to_vec).collect();
+        lines.pop();
+        lines
+    }
+
+    pub fn has_block(&self) -> bool {
+        !self.block.is_empty()
+    }
+
+    /// The attributes that the block gives to pleach.
+    pub fn attributes(&self) -> &'static [&'static str] {
+        let has_diff = self.lines().first().is_some_and(|line| line.contains_str(" diff="));
+        if has_diff { &["merge", "diff"] } else { &["merge"] }
+    }
+
+    /// The whole file with these lines in its block, or for none without a block.
+    pub fn with(&self, lines: &[Vec<u8>]) -> Vec<u8> {
+        let line_end: &[u8] = if self.text.contains_str("\r\n") { b"\r\n" } else { b"\n" };
+        let mut text = self.text[..self.block.start].to_vec();
+        if !lines.is_empty() {
+            for line in
+                [BEGIN.as_bytes()].into_iter().chain(lines.iter().map(Vec::as_slice)).chain([END.as_bytes()])
+            {
+                text.extend([line, line_end].concat());
+            }
+        }
+        text.extend(&self.text[self.block.end..]);
+        text
+    }
+}
