@@ -6,30 +6,41 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 
+use super::Grammar;
+use super::dialects::{self, Dialect};
+use super::profile::Profile;
+
 struct Definition {
     /// The stem of its file in `grammars/`.
     name: &'static str,
     profile: &'static str,
+    parser: fn() -> tree_sitter::Language,
+    dialect: &'static dyn Dialect,
     header: OnceLock<Header>,
+    grammar: OnceLock<Grammar>,
 }
 
 macro_rules! languages {
-    ($($feature:literal: $name:literal;)*) => {
+    ($($feature:literal: $name:literal, $parser:expr, $dialect:expr;)*) => {
         const COUNT: usize = 0 $(+ cfg!(feature = $feature) as usize)*;
         static DEFINITIONS: [Definition; COUNT] = [$(
             #[cfg(feature = $feature)]
             Definition {
                 name: $name,
                 profile: include_str!(concat!("../../grammars/", $name, ".toml")),
+                parser: || $parser.into(),
+                dialect: &$dialect,
                 header: OnceLock::new(),
+                grammar: OnceLock::new(),
             },
         )*];
     };
 }
 
+// The cargo feature, the profile, the parser and the dialect.
 languages! {
-    "rust": "rust";
-    "json": "json";
+    "rust": "rust", tree_sitter_rust::LANGUAGE, dialects::rust::Rust;
+    "json": "json", tree_sitter_json::LANGUAGE, dialects::json::Json;
 }
 
 /// The lines of a profile before its first blank line.
@@ -94,6 +105,24 @@ impl Language {
 
     pub(crate) fn aliases(self) -> impl Iterator<Item = &'static str> {
         self.header().aliases.iter().map(String::as_str)
+    }
+
+    /// Loads the language on first use, so that no language slows the start of another.
+    pub(crate) fn grammar(self) -> &'static Grammar {
+        self.0.grammar.get_or_init(|| Grammar::new((self.0.parser)(), self.0.dialect, self.profile()))
+    }
+
+    fn profile(self) -> Profile {
+        let mut profile = self.own_profile();
+        if let Some(parent) = &profile.extends {
+            profile
+                .inherit(Language::named(parent).expect("its feature enables the one it extends").profile());
+        }
+        profile
+    }
+
+    pub(super) fn own_profile(self) -> Profile {
+        toml::from_str(self.split_profile().1).expect("a test reads every profile")
     }
 
     fn split_profile(self) -> (&'static str, &'static str) {

@@ -1,7 +1,27 @@
-//! From text to a compact tree.
+//! From text to a compact tree, and what a language says about that tree.
+//!
+//! - A [`Language`] is a tree-sitter grammar, a [`profile`] from `grammars/`, and a
+//!   [`Dialect`](dialects::Dialect) for the little that data cannot say. [`Grammar`] is the three
+//!   loaded together.
+//! - [`parse`] runs tree-sitter within the [`limits`]; `build` and `group` turn its tree into a
+//!   [`Tree`], in which a list's elements are entries that carry their comments and attributes.
+//! - [`select`] finds nodes by a profile's paths. With it, [`keys`] reads an entry's key and place,
+//!   and [`names`] reads what binds and uses a name.
 
+mod build;
+pub(crate) mod dialects;
+mod grammar;
+mod group;
+pub(crate) mod keys;
 mod language;
-mod limits;
+pub(crate) mod limits;
+pub(crate) mod names;
+pub(crate) mod parse;
+pub(crate) mod profile;
+pub(crate) mod select;
+mod tree;
 
+pub(crate) use grammar::{Grammar, Kind};
 pub use language::Language;
 pub use limits::Limit;
+pub(crate) use tree::{Node, NodeId, Role, Tree};

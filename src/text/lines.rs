@@ -69,10 +69,36 @@ pub(crate) fn diff_lines(old: &Lines, new: &Lines) -> Vec<Hunk> {
     diff_with(Algorithm::Histogram, old.iter(), new.iter())
 }
 
-/// Myers' diff of two flat sequences. Like git's, it gives up on the shortest answer where that
-/// would take quadratic time.
-pub(crate) fn myers<T: Eq + Hash>(old: impl Iterator<Item = T>, new: impl Iterator<Item = T>) -> Vec<Hunk> {
-    diff_with(Algorithm::Myers, old, new)
+/// Myers' diff of two flat sequences, as the pairs of positions that it keeps. On long sequences
+/// it gives up on the shortest answer where that would take quadratic time, as git does.
+pub(crate) fn myers<T: Eq + Hash>(old: &[T], new: &[T]) -> Vec<(usize, usize)> {
+    const ALWAYS_MINIMAL: usize = 1000;
+    // imara-diff would drop frequent items that stand among unshared ones, so it sees none of those.
+    let shared = |own: &[T], other: &[T]| -> Vec<usize> {
+        let other: foldhash::HashSet<&T> = other.iter().collect();
+        (0..own.len()).filter(|&at| other.contains(&own[at])).collect()
+    };
+    let (left, right) = (shared(old, new), shared(new, old));
+    let algorithm =
+        if left.len() + right.len() <= ALWAYS_MINIMAL { Algorithm::MyersMinimal } else { Algorithm::Myers };
+    let hunks = diff_with(algorithm, left.iter().map(|&at| &old[at]), right.iter().map(|&at| &new[at]));
+    kept_pairs(&hunks, left.len()).map(|(old, new)| (left[old], right[new])).collect()
+}
+
+/// What lies between rising pairs of positions in two sequences of the given lengths.
+pub(crate) fn hunks_between(
+    kept: impl IntoIterator<Item = (usize, usize)>,
+    lengths: (usize, usize),
+) -> Vec<Hunk> {
+    let mut hunks = Vec::new();
+    let mut from = (0, 0);
+    for to in kept.into_iter().chain([lengths]) {
+        if from != to {
+            hunks.push(Hunk { old: from.0..to.0, new: from.1..to.1 });
+        }
+        from = (to.0 + 1, to.1 + 1);
+    }
+    hunks
 }
 
 fn diff_with<T: Eq + Hash>(

@@ -25,3 +25,12 @@ pub(crate) fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|&byte| !is_word_byte(byte)).filter(|word| !word.is_empty())
 }
+
+/// Compares by bytes, but runs of digits by their value: `u8` comes before `u16`.
+pub(crate) fn natural_order(one: &[u8], other: &[u8]) -> std::cmp::Ordering {
+    fn pieces(text: &[u8]) -> impl Iterator<Item = (u8, usize, &[u8])> {
+        let runs = text.chunk_by(|one, next| one.is_ascii_digit() && next.is_ascii_digit());
+        runs.map(|run| (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run))
+    }
+    pieces(one).cmp(pieces(other))
+}

@@ -1,0 +1,283 @@
+//! Walks tree-sitter's tree once, without recursion, and builds the compact one.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
+
+use super::limits::MAX_DEPTH;
+use super::tree::{NO_NODE, NodeData};
+use super::{Grammar, Kind, Limit, Node, NodeId, Role, Tree};
+use crate::text::lines::{count_newlines, indentation};
+
+/// A node of tree-sitter's whose children are being read.
+struct Open {
+    kind: Kind,
+    field: u16,
+    /// Where its children start in `Builder::pending`.
+    first: usize,
+    broken: bool,
+}
+
+pub(super) struct Builder<'t> {
+    pub tree: Tree<'t>,
+    /// Finished nodes that have no parent yet.
+    pending: Vec<NodeId>,
+    open: Vec<Open>,
+    /// Every visible byte before this is in a leaf.
+    covered: usize,
+    scratch: Vec<u8>,
+}
+
+pub(super) fn build<'t>(
+    text: &'t [u8],
+    grammar: &'static Grammar,
+    parsed: &tree_sitter::Tree,
+) -> Result<Tree<'t>, Limit> {
+    let expected = parsed.root_node().descendant_count() * 5 / 4 + 2;
+    let (nodes, children) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
+    let tree = Tree { text, grammar, nodes, children, errors: Vec::new(), depth: 1 };
+    let mut builder =
+        Builder { tree, pending: Vec::new(), open: Vec::new(), covered: 0, scratch: Vec::new() };
+    let root = Kind(parsed.root_node().kind_id());
+    builder.open.push(Open { kind: root, field: 0, first: 0, broken: false });
+    builder.push_leaf(Kind::TEXT, 0, Role::Token, 0..0);
+
+    let has_errors = parsed.root_node().has_error();
+    let mut cursor = parsed.walk();
+    let mut more = cursor.goto_first_child();
+    while more {
+        let node = cursor.node();
+        let (kind, field) = (Kind(node.kind_id()), cursor.field_id().map_or(0, u16::from));
+        let traits = grammar.traits(kind);
+        let is_atom = traits.comment || traits.literal || traits.block || kind == Kind::ERROR;
+        builder.cover_to(node.start_byte());
+        if !is_atom && cursor.goto_first_child() {
+            builder.begin(kind, field)?;
+            continue;
+        }
+        builder.leaf(kind, field, node.byte_range(), has_errors && node.has_error());
+        while !cursor.goto_next_sibling() {
+            more = cursor.goto_parent() && builder.open.len() > 1;
+            if !more {
+                break;
+            }
+            builder.cover_to(cursor.node().end_byte());
+            builder.end();
+        }
+    }
+
+    builder.cover_to(text.len());
+    builder.push_leaf(Kind::TEXT, 0, Role::Token, text.len()..text.len());
+    let children = std::mem::take(&mut builder.pending);
+    builder.parent(root, 0, children);
+    if has_errors && builder.tree.errors.is_empty() {
+        // The token that is missing is one that the grammar hides.
+        let mut culprit = parsed.root_node();
+        while let Some(child) = culprit.children(&mut culprit.walk()).find(|child| child.has_error()) {
+            culprit = child;
+        }
+        builder.tree.errors.push(culprit.byte_range());
+    }
+    Ok(builder.tree)
+}
+
+impl Builder<'_> {
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        self.tree.node(id)
+    }
+
+    pub fn data(&mut self, id: NodeId) -> &mut NodeData {
+        &mut self.tree.nodes[id as usize]
+    }
+
+    /// Makes a leaf of any visible text before `at` that the grammar gave no node.
+    fn cover_to(&mut self, at: usize) {
+        if at > self.covered {
+            self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..at);
+        }
+    }
+
+    fn leaf(&mut self, kind: Kind, field: u16, range: Range<usize>, broken: bool) {
+        let traits = self.tree.grammar.traits(kind);
+        let role = match () {
+            () if traits.comment => Role::Comment,
+            () if traits.attached => Role::Attached,
+            () if traits.named => Role::Named,
+            () => Role::Token,
+        };
+        let pushed = self.push_trimmed(kind, field, role, range.start.max(self.covered)..range.end);
+        if broken {
+            self.tree.errors.push(range);
+            match (pushed, self.open.last_mut()) {
+                (Some(leaf), _) => self.data(leaf).broken = true,
+                (None, Some(parent)) => parent.broken = true,
+                (None, None) => {}
+            }
+        }
+    }
+
+    fn push_trimmed(&mut self, kind: Kind, field: u16, role: Role, range: Range<usize>) -> Option<NodeId> {
+        let text = self.tree.text.get(range.clone())?;
+        self.covered = range.end;
+        let start = range.end - text.trim_ascii_start().len();
+        let end = range.start + text.trim_ascii_end().len();
+        (start < end).then(|| self.push_leaf(kind, field, role, start..end))
+    }
+
+    fn push_leaf(&mut self, kind: Kind, field: u16, role: Role, range: Range<usize>) -> NodeId {
+        let text = &self.tree.text[range.clone()];
+        let traits = self.tree.grammar.traits(kind);
+        let mut weight = text.len();
+        let mut hash = None;
+        if text.len() > 1 && memchr::memchr(b'\n', text).is_some() {
+            weight = text.iter().filter(|byte| !byte.is_ascii_whitespace()).count();
+            hash = (!traits.literal).then(|| hash_without_margin(text, &mut self.scratch));
+        }
+        let id = self.add(NodeData {
+            hash: hash.unwrap_or_else(|| xxh3_128(text)),
+            start: range.start as u32,
+            end: range.end as u32,
+            children: 0..0,
+            parent: NO_NODE,
+            weight: weight as u32,
+            kind,
+            field,
+            role,
+            broken: false,
+        });
+        self.pending.push(id);
+        id
+    }
+
+    fn add(&mut self, data: NodeData) -> NodeId {
+        self.tree.nodes.push(data);
+        self.tree.nodes.len() as NodeId - 1
+    }
+
+    fn begin(&mut self, kind: Kind, field: u16) -> Result<(), Limit> {
+        self.open.push(Open { kind, field, first: self.pending.len(), broken: false });
+        self.tree.depth = self.tree.depth.max(self.open.len());
+        if self.tree.grammar.list(kind).is_some_and(|list| list.offside) {
+            self.claim_leading_comments();
+        }
+        if self.open.len() > MAX_DEPTH { Err(Limit::Depth) } else { Ok(()) }
+    }
+
+    /// Grammars leave the comments above an indented block's first line outside it.
+    fn claim_leading_comments(&mut self) {
+        let end = self.pending.len();
+        let floor = self.open.iter().rev().map(|open| open.first).find(|&first| first < end).unwrap_or(0);
+        let is_own_line =
+            |&&id: &&NodeId| self.node(id).role() == Role::Comment && self.node(id).starts_line();
+        let claimed = self.pending[floor..].iter().rev().take_while(is_own_line).count();
+        self.open
+            .iter_mut()
+            .rev()
+            .take_while(|open| open.first == end)
+            .for_each(|open| open.first -= claimed);
+    }
+
+    fn end(&mut self) {
+        let Some(Open { kind, field, first, broken }) = self.open.pop() else { return };
+        let grammar = self.tree.grammar;
+        let traits = grammar.traits(kind);
+        let Some(parent) = self.open.last_mut() else { return };
+        let continues_chain = grammar.traits(parent.kind).chain && parent.first == first;
+        let outer_list = grammar.list(parent.kind);
+        let is_chain = traits.chain && self.pending[first..].iter().any(|&id| self.starts_link(id));
+        if traits.inline || (is_chain && continues_chain) {
+            if traits.inline {
+                let spliced = self.pending[first..].iter().map(|&id| id as usize);
+                spliced.for_each(|id| self.tree.nodes[id].field = self.tree.nodes[id].field.max(field));
+            }
+            self.open.last_mut().into_iter().for_each(|parent| parent.broken |= broken);
+            return;
+        }
+
+        let mut kept = self.pending.len() - self.trailing_comments_to_release(kind, first);
+        if let Some(list) = outer_list.filter(|list| list.separator_inside)
+            && kept > first + 1
+            && list.separator.as_deref().map(str::as_bytes) == Some(self.node(self.pending[kept - 1]).text())
+        {
+            kept -= 1;
+        }
+        if kept == first {
+            return;
+        }
+        let children = self.pending.drain(first..kept).collect();
+        let id = if is_chain { self.chain(field, children) } else { self.parent(kind, field, children) };
+        self.data(id).broken = broken;
+        if traits.attached {
+            self.data(id).role = Role::Attached;
+        }
+        self.pending.insert(first, id);
+    }
+
+    /// Grammars without closing tokens put comments into whatever came last, though they may
+    /// describe what comes next. This counts those that belong further up.
+    fn trailing_comments_to_release(&self, kind: Kind, first: usize) -> usize {
+        let children = self.pending[first..].iter().map(|&id| self.node(id));
+        let trailing = children.clone().rev().take_while(|child| child.role() == Role::Comment).count();
+        let Some(list) = self.tree.grammar.list(kind).filter(|_| trailing > 0) else { return trailing };
+        let Some(code) = children.clone().find(|child| child.role() != Role::Comment) else {
+            return trailing;
+        };
+        let stays = |comment: &Node| match list.offside {
+            true => !comment.starts_line() || comment.line_prefix().len() >= code.line_prefix().len(),
+            false => count_newlines(comment.gap_before()) < 2,
+        };
+        trailing - children.skip(self.pending.len() - first - trailing).take_while(stays).count()
+    }
+
+    fn parent(&mut self, kind: Kind, field: u16, children: Vec<NodeId>) -> NodeId {
+        match self.tree.grammar.list(kind) {
+            Some(list) => {
+                let entries = self.entries(list, &children);
+                self.join(kind, field, &entries)
+            }
+            None => self.join(kind, field, &children),
+        }
+    }
+
+    /// Makes a node of children that follow each other. There is at least one.
+    pub fn join(&mut self, kind: Kind, field: u16, children: &[NodeId]) -> NodeId {
+        let id = self.tree.nodes.len() as NodeId;
+        self.scratch.clear();
+        let mut weight = 0;
+        for &child in children {
+            let child = &mut self.tree.nodes[child as usize];
+            child.parent = id;
+            if child.role != Role::Separator {
+                self.scratch.extend_from_slice(&child.hash.to_le_bytes());
+                weight += child.weight;
+            }
+        }
+        let first = self.tree.children.len() as u32;
+        self.tree.children.extend_from_slice(children);
+        self.add(NodeData {
+            hash: xxh3_128_with_seed(&self.scratch, u64::from(kind.0) + 1),
+            start: self.tree.nodes[children[0] as usize].start,
+            end: self.tree.nodes[children[children.len() - 1] as usize].end,
+            children: first..self.tree.children.len() as u32,
+            parent: NO_NODE,
+            weight,
+            kind,
+            field,
+            role: Role::Named,
+            broken: false,
+        })
+    }
+}
+
+/// A hash that stays the same when all lines after the first are indented together.
+fn hash_without_margin(text: &[u8], scratch: &mut Vec<u8>) -> u128 {
+    let later = text.lines().skip(1).filter(|line| !line.trim_ascii().is_empty());
+    let margin = later.map(|line| indentation(line).len()).min().unwrap_or(0);
+    scratch.clear();
+    for line in text.lines() {
+        scratch.extend_from_slice(&line[margin.min(indentation(line).len())..]);
+        scratch.push(b'\n');
+    }
+    xxh3_128(scratch)
+}

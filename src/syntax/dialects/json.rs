@@ -1,0 +1,89 @@
+//! JSON: what tree-sitter-json gets wrong, and what keys mean.
+
+use std::borrow::Cow;
+
+use bstr::ByteSlice;
+
+use super::{Dialect, Flaw};
+use crate::syntax::{Node, Tree};
+
+pub(crate) struct Json;
+
+impl Dialect for Json {
+    /// The grammar refuses `1e+2`, which is valid, and JSONC's trailing commas. A comma that is
+    /// masked comes back into the tree as text that the grammar gave no node.
+    fn mask(&self, text: &mut Cow<'_, [u8]>) {
+        let mut comma = None;
+        let mut at = 0;
+        while let Some(&byte) = text.get(at) {
+            let rest = &text[at..];
+            let length = match rest {
+                [b'"', ..] => string_length(rest),
+                [b'/', b'/', ..] => rest.find_byte(b'\n').unwrap_or(rest.len()),
+                [b'/', b'*', body @ ..] => body.find("*/").map_or(rest.len(), |end| end + 4),
+                _ => 1,
+            };
+            match (byte, comma) {
+                (b'+', _) if text[..at].ends_with(b"e") || text[..at].ends_with(b"E") => {
+                    text.to_mut()[at] = b'-'
+                }
+                (b']' | b'}', Some(trailing)) => text.to_mut()[trailing] = b' ',
+                _ => {}
+            }
+            if byte != b'/' && !byte.is_ascii_whitespace() {
+                comma = (byte == b',').then_some(at);
+            }
+            at += length;
+        }
+    }
+
+    fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
+        let body = key.text().strip_prefix(b"\"")?.strip_suffix(b"\"")?;
+        let unescaped = body.contains(&b'\\').then(|| serde_json::from_slice::<String>(key.text()).ok());
+        Some(unescaped.flatten().map_or_else(|| body.to_vec(), String::into_bytes))
+    }
+
+    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+        let flaw = |node: Node, rule: &str| Flaw { range: node.range(), rule: rule.into() };
+        let last_entries =
+            tree.nodes().filter(|node| node.is("object") || node.is("array")).filter_map(|list| {
+                list.children().rev().find(|child| child.is_entry() && child.core().is_some())
+            });
+        let commas = last_entries.filter_map(Node::separator).map(|comma| flaw(comma, "a comma ends a list"));
+        let values = tree.root().elements().filter(|value| value.start() < value.end());
+        commas.chain(values.skip(1).map(|value| flaw(value, "the file holds more than one value"))).collect()
+    }
+}
+
+fn string_length(text: &[u8]) -> usize {
+    let mut at = 1;
+    while let Some(found) = text.get(at..).and_then(|rest| memchr::memchr3(b'"', b'\\', b'\n', rest)) {
+        if text[at + found] != b'\\' {
+            return at + found + 1;
+        }
+        at += found + 2;
+    }
+    text.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::syntax::Language;
+    use crate::syntax::parse::parse;
+
+    #[test]
+    fn every_corner_of_the_standard_parses() {
+        let documents = [
+            "1e+2",
+            "[-0, 0.5E+10, 1e-2, -1.0e3, 0e0]",
+            r#"{"": "", "//": "/*", "a\\": "\"e+,]", " ": " ", "\/\b\f\n\r\t\u00e9\ud83c\udf31": null}"#,
+            "\t[ [\r\n] , { } ]",
+            "\"\u{7f}\u{2028}\u{feff}\"",
+            "{\"a\": [1, /* c */ ], // d\n}",
+        ];
+        for document in documents {
+            let tree = parse(document.as_bytes(), Language::named("json").unwrap()).unwrap();
+            assert!(tree.errors.is_empty(), "{document}");
+        }
+    }
+}

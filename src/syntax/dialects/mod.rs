@@ -1,0 +1,76 @@
+//! The little about a language that its profile cannot say: one small module each.
+
+#[cfg(feature = "json")]
+pub(super) mod json;
+#[cfg(feature = "rust")]
+pub(super) mod rust;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::{Node, Tree};
+
+/// One thing that an import statement brings in, whatever the statement's spelling.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Import<'a> {
+    /// Its visibility and attributes. Imports that differ in these are different imports.
+    pub qualifier: Vec<u8>,
+    pub path: Vec<&'a [u8]>,
+    /// The name that it goes by here, if it has one.
+    pub binds: Option<&'a [u8]>,
+    /// It brings in names without listing them.
+    pub is_glob: bool,
+}
+
+/// A rule of the format that a file breaks although it parses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Flaw {
+    pub range: Range<usize>,
+    /// In words. A merge may keep a flaw that an input has in the same words.
+    pub rule: String,
+}
+
+pub(crate) trait Dialect: Sync {
+    /// Corrects for the grammar by changing what the parser sees. The length must stay the same.
+    fn mask(&self, _text: &mut Cow<'_, [u8]>) {}
+
+    /// What a key means, where it can be spelt in several ways.
+    fn decode_key(&self, _key: Node) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// The steps of a decoded key, where one key can be a path.
+    fn key_segments<'k>(&self, key: &'k [u8]) -> Vec<&'k [u8]> {
+        vec![key]
+    }
+
+    /// What a statement imports, if it is an import.
+    fn imports<'a>(&self, _statement: Node<'a>) -> Option<Vec<Import<'a>>> {
+        None
+    }
+
+    /// The node in which an import's names are visible.
+    fn import_scope<'a>(&self, statement: Node<'a>) -> Node<'a> {
+        statement.owner().unwrap_or(statement)
+    }
+
+    /// Whether two imports may bind one name in one list.
+    fn imports_may_share_a_name(&self, _one: &Import, _other: &Import) -> bool {
+        false
+    }
+
+    /// The text of `statement` changed to import exactly `wanted`, in the style that it and the
+    /// `other` side's version of it have. `None` leaves the statements to the general merge.
+    fn respell_imports(&self, _statement: Node, _other: Option<Node>, _wanted: &[Import]) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Whether two entries whose order is `exclusive` can never apply to the same thing.
+    fn exclusive(&self, _one: Node, _other: Node) -> bool {
+        false
+    }
+
+    fn flaws(&self, _tree: &Tree) -> Vec<Flaw> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,89 @@
+//! Rust: `use` declarations as sets of paths, and patterns that cannot overlap.
+
+mod patterns;
+mod use_layout;
+mod use_tree;
+
+use super::{Dialect, Flaw, Import};
+use crate::syntax::keys::spelling;
+use crate::syntax::{Node, Role, Tree};
+use use_tree::UseTree;
+
+pub(crate) struct Rust;
+
+impl Dialect for Rust {
+    fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
+        let tree = use_tree_of(statement)?;
+        let qualifier = qualifier(statement);
+        Some(tree.leaves().into_iter().map(|leaf| leaf.into_import(qualifier.clone())).collect())
+    }
+
+    /// Under different attributes they may never meet.
+    fn imports_may_share_a_name(&self, one: &Import, other: &Import) -> bool {
+        let is_conditional = |import: &Import| import.qualifier.starts_with(b"#[cfg");
+        is_conditional(one) && is_conditional(other) && one.qualifier != other.qualifier
+    }
+
+    fn respell_imports(&self, statement: Node, other: Option<Node>, wanted: &[Import]) -> Option<Vec<u8>> {
+        let has_comments = |node: Node| node.leaves().any(|leaf| leaf.role() == Role::Comment);
+        let own = qualifier(statement);
+        if has_comments(statement)
+            || other.is_some_and(has_comments)
+            || wanted.iter().any(|import| import.qualifier != own)
+        {
+            return None;
+        }
+        let mut tree = use_tree_of(statement)?;
+        let samples: Vec<(Node, UseTree)> = [Some(statement), other]
+            .into_iter()
+            .flatten()
+            .filter_map(|node| Some((node, use_tree_of(node)?)))
+            .collect();
+        tree.change_to(wanted, &samples.iter().map(|(_, tree)| tree).collect::<Vec<_>>())?;
+        use_layout::write(&tree, &samples)
+    }
+
+    fn exclusive(&self, one: Node, other: Node) -> bool {
+        let pattern = |arm: Node<'_>| Some(arm.field("pattern")?.elements().next()?.id);
+        match (pattern(one), pattern(other)) {
+            (Some(first), Some(second)) => patterns::disjoint(one.tree.node(first), other.tree.node(second)),
+            _ => false,
+        }
+    }
+
+    /// What the grammar lets through and the compiler does not.
+    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+        let mut flaws = Vec::new();
+        for entry in tree.nodes().filter(|node| node.is_entry()) {
+            let mut flaw = |rule: &str| flaws.push(Flaw { range: entry.range(), rule: rule.into() });
+            let starts = |start: &[u8]| entry.text().starts_with(start);
+            let earlier = || std::iter::successors(entry.sibling(-1), |node| node.sibling(-1));
+            let is_item = |node: Node| {
+                node.is_entry()
+                    && node.core().is_some_and(|core| !core.is("inner_attribute_item") && !core.is("shebang"))
+            };
+            let in_macro = || entry.parent().is_some_and(|list| list.is("token_tree"));
+            if (starts(b"#![") || starts(b"//!")) && !in_macro() && earlier().any(is_item) {
+                flaw("an inner attribute or doc comment comes after an item");
+            }
+            let describes_nothing =
+                entry.core().is_none() && entry.sibling(1).is_none_or(|next| !next.is_entry());
+            if describes_nothing
+                && !in_macro()
+                && (starts(b"/// ") || entry.children().any(|child| child.role() == Role::Attached))
+            {
+                flaw("an attribute or doc comment has no item after it");
+            }
+        }
+        flaws
+    }
+}
+
+fn use_tree_of(statement: Node<'_>) -> Option<UseTree<'_>> {
+    UseTree::read(statement.is("use_declaration").then(|| statement.field("argument"))??)
+}
+
+fn qualifier(statement: Node) -> Vec<u8> {
+    let visibility = statement.elements().filter(|child| child.is("visibility_modifier"));
+    statement.attachments().chain(visibility).flat_map(spelling).collect()
+}

@@ -1,0 +1,185 @@
+//! The argument of a `use` declaration as a tree of paths, which can be read and edited as a set.
+
+use std::cmp::Ordering;
+
+use crate::syntax::dialects::Import;
+use crate::syntax::{Node, Role};
+use crate::text::words::natural_order;
+
+const SELF: &[u8] = b"self";
+const GLOB: &[u8] = b"*";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct UseTree<'a> {
+    /// Starts with an empty segment after a leading `::`, and ends with `*` in a glob.
+    pub path: Vec<&'a [u8]>,
+    pub alias: Option<&'a [u8]>,
+    pub list: Option<Vec<UseTree<'a>>>,
+}
+
+type Comparison = fn(&[u8], &[u8]) -> Ordering;
+
+/// The habits that the two sides' versions of a declaration show.
+struct Habits {
+    /// How segments are sorted, if they are.
+    order: Option<Comparison>,
+    /// Paths with a common start share a list, `a::{b, c}`, and are not written out as `a::b, a::c`.
+    nests: bool,
+}
+
+impl<'a> UseTree<'a> {
+    pub fn read(node: Node<'a>) -> Option<Self> {
+        if node.is_broken() {
+            return None;
+        }
+        let path = |node: Node<'a>| {
+            let rooted = node.text().starts_with(b"::").then_some(&b""[..]);
+            rooted.into_iter().chain(node.code().map(Node::text).filter(|text| *text != b"::")).collect()
+        };
+        Some(match node.kind_name() {
+            "use_list" => {
+                let items = node.elements().filter(|item| item.role() == Role::Named).map(UseTree::read);
+                UseTree { list: Some(items.collect::<Option<_>>()?), ..UseTree::default() }
+            }
+            "scoped_use_list" => UseTree {
+                path: node.field("path").map_or(vec![&b""[..]], path),
+                ..UseTree::read(node.field("list")?)?
+            },
+            "use_as_clause" => UseTree {
+                path: path(node.field("path")?),
+                alias: Some(node.field("alias")?.text()),
+                list: None,
+            },
+            _ => UseTree { path: path(node), ..UseTree::default() },
+        })
+    }
+
+    /// One tree without a list for each thing that is imported.
+    pub fn leaves(&self) -> Vec<UseTree<'a>> {
+        let Some(list) = &self.list else { return vec![self.clone()] };
+        let mut leaves: Vec<UseTree> = list.iter().flat_map(UseTree::leaves).collect();
+        for leaf in &mut leaves {
+            if leaf.path == [SELF] && !self.path.is_empty() {
+                leaf.path.clear();
+            }
+            leaf.path.splice(..0, self.path.iter().copied());
+        }
+        leaves
+    }
+
+    pub fn into_import(self, qualifier: Vec<u8>) -> Import<'a> {
+        let is_glob = self.path.last() == Some(&GLOB);
+        let binds = self.alias.or(self.path.last().copied()).filter(|name| !is_glob && *name != b"_");
+        Import { qualifier, path: self.path, binds, is_glob }
+    }
+
+    fn from_import(import: &Import<'a>) -> Self {
+        let alias = import.binds.unwrap_or(b"_");
+        let is_renamed = !import.is_glob && import.path.last() != Some(&alias);
+        UseTree { path: import.path.clone(), alias: is_renamed.then_some(alias), list: None }
+    }
+
+    /// Edits the tree until it imports exactly `wanted`. Fails if that takes a second declaration.
+    pub fn change_to(&mut self, wanted: &[Import<'a>], samples: &[&UseTree]) -> Option<()> {
+        let orders: [Comparison; 3] = [by_case_then_bytes, natural_order, <[u8]>::cmp];
+        let habits = Habits {
+            order: orders.into_iter().find(|&order| samples.iter().all(|tree| tree.is_sorted(order))),
+            nests: !samples.iter().any(|tree| tree.repeats_a_start()),
+        };
+        let wanted: Vec<UseTree> = wanted.iter().map(UseTree::from_import).collect();
+        let present = self.leaves();
+        for leaf in wanted.iter().filter(|leaf| !present.contains(leaf)) {
+            if self.shared_start(leaf) == 0 && !self.path.is_empty() {
+                return None;
+            }
+            self.insert(leaf.clone(), &habits);
+        }
+        self.retain(&[], &wanted).then_some(())
+    }
+
+    fn shared_start(&self, other: &UseTree) -> usize {
+        self.path.iter().zip(&other.path).take_while(|(own, other)| own == other).count()
+    }
+
+    fn insert(&mut self, mut leaf: UseTree<'a>, habits: &Habits) {
+        let shared = self.shared_start(&leaf);
+        let below = |path: &mut Vec<&'a [u8]>, is_leaf: bool| {
+            let rest = path.split_off(shared);
+            if rest.is_empty() && is_leaf { vec![SELF] } else { rest }
+        };
+        if shared < self.path.len() || self.list.is_none() {
+            let path = below(&mut self.path, self.list.is_none());
+            self.list = Some(vec![UseTree { path, alias: self.alias.take(), list: self.list.take() }]);
+        }
+        leaf.path = below(&mut leaf.path, true);
+        let list = self.list.get_or_insert_default();
+        let takes_it = |item: &&mut UseTree<'a>| match item.shared_start(&leaf) {
+            0 => false,
+            shared => {
+                (habits.nests && item.path != leaf.path) || (item.list.is_some() && shared == item.path.len())
+            }
+        };
+        if let Some(item) = list.iter_mut().find(takes_it) {
+            return item.insert(leaf, habits);
+        }
+        let after =
+            habits.order.and_then(|order| list.iter().position(|item| item.compare(&leaf, order).is_gt()));
+        list.insert(after.unwrap_or(list.len()), leaf);
+    }
+
+    /// Drops the leaves that are not wanted, and says whether any is left.
+    fn retain(&mut self, above: &[&'a [u8]], wanted: &[UseTree]) -> bool {
+        let is_self = self.path == [SELF] && self.list.is_none() && !above.is_empty();
+        let path = [above, if is_self { &[] } else { &self.path }].concat();
+        let Some(list) = &mut self.list else {
+            return wanted.iter().any(|leaf| leaf.path == path && leaf.alias == self.alias);
+        };
+        let before = list.len();
+        list.retain_mut(|item| item.retain(&path, wanted));
+        // Nobody writes braces around one name.
+        if let (true, [only]) = (before > 1, list.as_mut_slice()) {
+            let only = std::mem::take(only);
+            self.path.extend(only.path.into_iter().filter(|segment| *segment != SELF || path.is_empty()));
+            (self.alias, self.list) = (only.alias, only.list);
+        }
+        self.list.as_ref().is_none_or(|list| !list.is_empty())
+    }
+
+    fn lists(&self) -> Vec<&[UseTree<'a>]> {
+        let Some(list) = &self.list else { return Vec::new() };
+        [list.as_slice()].into_iter().chain(list.iter().flat_map(UseTree::lists)).collect()
+    }
+
+    fn is_sorted(&self, order: Comparison) -> bool {
+        self.lists().iter().all(|list| list.is_sorted_by(|one, other| one.compare(other, order).is_le()))
+    }
+
+    fn repeats_a_start(&self) -> bool {
+        self.lists().iter().any(|list| list.windows(2).any(|pair| pair[0].shared_start(&pair[1]) > 0))
+    }
+
+    /// As rustfmt sorts: `self`, `super` and `crate`, then names, then globs, then lists.
+    fn compare(&self, other: &UseTree, order: Comparison) -> Ordering {
+        let rank = |segment: &[u8]| match segment {
+            SELF => 0,
+            b"super" => 1,
+            b"crate" => 2,
+            GLOB => 4,
+            _ => 3,
+        };
+        let mut segments = self.path.iter().zip(&other.path);
+        let differing = segments.find(|(own, other)| own != other);
+        let length = |tree: &UseTree| if tree.list.is_some() { usize::MAX } else { tree.path.len() };
+        differing.map_or(length(self).cmp(&length(other)), |(own, other)| {
+            rank(own).cmp(&rank(other)).then(order(own, other))
+        })
+    }
+}
+
+/// rustfmt's order before the 2024 style: `snake_case`, `CamelCase`, `UPPER_CASE`.
+fn by_case_then_bytes(one: &[u8], other: &[u8]) -> Ordering {
+    let class = |name: &[u8]| {
+        (name.first().is_some_and(u8::is_ascii_uppercase), !name.iter().any(u8::is_ascii_lowercase))
+    };
+    class(one).cmp(&class(other)).then(one.cmp(other))
+}

@@ -1,0 +1,188 @@
+//! A language ready for use: its parser, its dialect, and its profile indexed by node kind.
+
+use foldhash::HashMap;
+
+use super::dialects::Dialect;
+use super::profile::{ListRule, Profile};
+
+/// A kind of node: one of tree-sitter's, or one of the few that the compact tree adds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Kind(pub(super) u16);
+
+impl Kind {
+    /// Text that the parser could not place. The number is tree-sitter's.
+    pub const ERROR: Kind = Kind(u16::MAX);
+    /// An element of a list with its comments, attributes and separator; or comments alone.
+    pub const ENTRY: Kind = Kind(u16::MAX - 2);
+    /// Bare tokens that make one element, as a macro's argument does.
+    pub const RUN: Kind = Kind(u16::MAX - 3);
+    /// A receiver and its links: `bed.rows().len()`.
+    pub const CHAIN: Kind = Kind(u16::MAX - 4);
+    /// One step of a chain: `.rows()`.
+    pub const LINK: Kind = Kind(u16::MAX - 5);
+    /// Text that the grammar gives no node of its own, and the two ends of the file.
+    pub const TEXT: Kind = Kind(u16::MAX - 6);
+
+    const ADDED: [(Kind, &str); 6] = [
+        (Kind::ERROR, "ERROR"),
+        (Kind::ENTRY, "ENTRY"),
+        (Kind::RUN, "RUN"),
+        (Kind::CHAIN, "CHAIN"),
+        (Kind::LINK, "LINK"),
+        (Kind::TEXT, "TEXT"),
+    ];
+
+    pub fn number(self) -> u16 {
+        self.0
+    }
+}
+
+/// What the profile says of one kind. The numbers index the profile's rules.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Traits {
+    name: String,
+    pub comment: bool,
+    pub attached: bool,
+    pub literal: bool,
+    pub block: bool,
+    pub inline: bool,
+    pub chain: bool,
+    pub indivisible: bool,
+    pub(super) named: bool,
+    pub(super) uses_name: bool,
+    pub(super) uses_member: bool,
+    pub(super) list: Option<usize>,
+    pub(super) wrapper: Option<usize>,
+    pub(super) sets: Vec<usize>,
+    pub(super) entries: Vec<usize>,
+    pub(super) bindings: Vec<usize>,
+}
+
+pub(crate) struct Grammar {
+    pub(super) parser: tree_sitter::Language,
+    pub dialect: &'static dyn Dialect,
+    pub profile: Profile,
+    /// By tree-sitter's number, then the added kinds from the top down.
+    traits: Vec<Traits>,
+}
+
+impl Grammar {
+    pub(super) fn new(
+        parser: tree_sitter::Language,
+        dialect: &'static dyn Dialect,
+        profile: Profile,
+    ) -> Self {
+        let own = parser.node_kind_count();
+        let mut traits = vec![Traits::default(); own + usize::from(u16::MAX - Kind::TEXT.0) + 1];
+        let mut by_name = HashMap::<&str, Vec<usize>>::default();
+        for id in (0..own as u16).filter(|&id| parser.node_kind_is_named(id)) {
+            by_name.entry(parser.node_kind_for_id(id).unwrap_or_default()).or_default().push(id.into());
+        }
+        for (kind, name) in Kind::ADDED {
+            by_name.insert(name, vec![own + usize::from(u16::MAX - kind.0)]);
+        }
+        for (&name, slots) in &by_name {
+            slots.iter().for_each(|&slot| (traits[slot].name, traits[slot].named) = (name.into(), true));
+        }
+        let mut mark = |kinds: &[String], set: &dyn Fn(&mut Traits)| {
+            let slots = kinds.iter().filter_map(|kind| by_name.get(kind.as_str())).flatten();
+            slots.for_each(|&slot| set(&mut traits[slot]));
+        };
+        mark(&profile.comments, &|traits| traits.comment = true);
+        mark(&profile.attached, &|traits| traits.attached = true);
+        mark(&profile.literals, &|traits| traits.literal = true);
+        mark(&profile.blocks, &|traits| traits.block = true);
+        mark(&profile.inline, &|traits| traits.inline = true);
+        mark(&profile.chains, &|traits| traits.chain = true);
+        mark(&profile.indivisible, &|traits| traits.indivisible = true);
+        mark(&profile.names.uses, &|traits| traits.uses_name = true);
+        mark(&profile.names.member_uses, &|traits| traits.uses_member = true);
+        for (index, rule) in profile.lists.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.list = traits.list.or(Some(index)));
+        }
+        for (index, rule) in profile.wrappers.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.wrapper = traits.wrapper.or(Some(index)));
+        }
+        for (index, rule) in profile.sets.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.sets.push(index));
+        }
+        for (index, rule) in profile.entries.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.entries.push(index));
+        }
+        for (index, rule) in profile.bindings.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.bindings.push(index));
+        }
+        Grammar { parser, dialect, profile, traits }
+    }
+
+    pub fn traits(&self, kind: Kind) -> &Traits {
+        let added = usize::from(u16::MAX - Kind::TEXT.0) + 1;
+        match usize::from(u16::MAX - kind.0) {
+            from_top if from_top < added => &self.traits[self.traits.len() - added + from_top],
+            _ => &self.traits[usize::from(kind.0)],
+        }
+    }
+
+    /// Empty for keywords and punctuation.
+    pub fn kind_name(&self, kind: Kind) -> &str {
+        &self.traits(kind).name
+    }
+
+    pub fn list(&self, kind: Kind) -> Option<&ListRule> {
+        self.traits(kind).list.map(|index| &self.profile.lists[index])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::Language;
+    use crate::syntax::select::{Condition, Selector};
+
+    /// Every kind and field that a profile names.
+    fn mentions(profile: &Profile) -> (Vec<&str>, Vec<&str>) {
+        let Profile { comments, attached, literals, blocks, inline, chains, indivisible, names, .. } =
+            profile;
+        let mut lists = vec![comments, attached, literals, blocks, inline, chains, indivisible];
+        lists.extend([&names.uses, &names.member_uses]);
+        let mut conditions: Vec<&Condition> = names.unless.iter().collect();
+        let mut selectors: Vec<&Selector> = Vec::new();
+        lists.extend(profile.lists.iter().map(|rule| &rule.kinds));
+        for rule in &profile.wrappers {
+            lists.push(&rule.kinds);
+            selectors.push(&rule.inner);
+        }
+        for rule in &profile.sets {
+            lists.push(&rule.kinds);
+            conditions.extend(rule.when.iter().chain(&rule.unless));
+        }
+        for rule in &profile.entries {
+            lists.push(&rule.kinds);
+            conditions.extend(rule.when.iter().chain(&rule.unless).chain(&rule.variants));
+            selectors.extend(&rule.key);
+        }
+        for rule in &profile.bindings {
+            lists.extend([&rule.kinds, &rule.scope]);
+            conditions.extend(rule.when.iter().chain(&rule.unless));
+            selectors.extend(&rule.names);
+        }
+        let mut kinds: Vec<&str> = lists.into_iter().flatten().map(String::as_str).collect();
+        let tested = conditions.iter().filter_map(|condition| condition.field.as_ref());
+        let mut fields: Vec<&str> = tested.flatten().map(String::as_str).collect();
+        selectors.extend(conditions.iter().map(|condition| &condition.path));
+        selectors.iter().for_each(|selector| selector.mentions(&mut kinds, &mut fields));
+        (kinds, fields)
+    }
+
+    #[test]
+    fn every_profile_names_only_what_its_grammar_has() {
+        for language in Language::all() {
+            let (grammar, own) = (language.grammar(), language.own_profile());
+            let (mut kinds, mut fields) = mentions(&own);
+            kinds.retain(|kind| !grammar.traits.iter().any(|traits| traits.name == *kind));
+            fields.retain(|field| grammar.parser.field_id_for_name(field).is_none());
+            assert_eq!((kinds, fields), (vec![], vec![]), "unknown kinds and fields in {language:?}");
+            assert!(language.file_patterns().count() > 0);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What tells an entry from its siblings, where it is, and whether its list is a set.
+
+use super::profile::{EntryRule, Location, Order, SetRule};
+use super::select::fits;
+use super::{Node, Role};
+use crate::text::words::is_word_byte;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub rule: &'static EntryRule,
+    pub name: Vec<u8>,
+    /// Tells apart entries of one name that never meet, such as those under two `cfg`s.
+    pub variant: Vec<u8>,
+}
+
+/// The rule for the elements of a set that is keyed by text.
+static BY_TEXT: EntryRule = EntryRule {
+    kinds: Vec::new(),
+    when: Vec::new(),
+    unless: Vec::new(),
+    key: Vec::new(),
+    joiner: None,
+    space: String::new(),
+    label: None,
+    variants: None,
+    repeats: false,
+    order: Order::Free,
+    renames: false,
+    combines: false,
+    sorted: false,
+};
+
+impl Key {
+    /// The key of an entry, or of an attribute, by the profile's entry rules.
+    pub fn of(entry: Node) -> Option<Key> {
+        let outer = entry.core().filter(|core| entry.is_entry() || core.role() == Role::Attached)?;
+        let profile = &outer.grammar().profile;
+        let unwrap =
+            |node: &Node<'_>| Some(profile.wrappers[node.traits().wrapper?].inner.select(*node).first()?.id);
+        let mut core = outer;
+        while let Some(inner) = unwrap(&core).filter(|&inner| inner < core.id) {
+            core = core.tree.node(inner);
+        }
+        let mut rules = core.traits().entries.iter().map(|&index| &profile.entries[index]);
+        rules
+            .find_map(|rule| fits(&rule.when, &rule.unless, core).then(|| Key::by_rule(rule, core)).flatten())
+    }
+
+    /// The key of an entry in a list to which `set` applies.
+    pub fn within(entry: Node, set: Option<&SetRule>) -> Option<Key> {
+        Key::of(entry).or_else(|| {
+            let core = entry.core().filter(|_| entry.is_entry() && set.is_some_and(|set| set.by_text))?;
+            Some(Key { rule: &BY_TEXT, name: spelling(core), variant: Vec::new() })
+        })
+    }
+
+    fn by_rule(rule: &'static EntryRule, core: Node) -> Option<Key> {
+        let parts: Vec<Vec<u8>> = rule.key.iter().flat_map(|part| part.select(core)).map(spelling).collect();
+        if parts.is_empty() && !rule.key.is_empty() {
+            return None;
+        }
+        let variant =
+            rule.variants.iter().flat_map(|variants| variants.matches(core)).flat_map(spelling).collect();
+        Some(Key { rule, name: parts.join(rule.joiner.as_deref().unwrap_or(" ").as_bytes()), variant })
+    }
+
+    /// What two keys share if they name the same thing, in any variant.
+    pub fn identity(&self) -> (&'static str, &[u8]) {
+        (&self.rule.space, &self.name)
+    }
+
+    pub fn same_variant(&self, other: &Key) -> bool {
+        self.identity() == other.identity() && self.variant == other.variant
+    }
+
+    /// Whether one list may not hold both.
+    pub fn clashes_with(&self, other: &Key) -> bool {
+        let meet = self.variant == other.variant || self.variant.is_empty() || other.variant.is_empty();
+        meet && self.identity() == other.identity() && !self.rule.repeats && !other.rule.repeats
+    }
+
+    pub fn label(&self) -> Option<String> {
+        Some(self.rule.label.as_ref()?.replace("{}", &String::from_utf8_lossy(&self.name)))
+    }
+}
+
+/// A node's text without layout or comments, or what it means where the dialect can decode it.
+pub(crate) fn spelling(node: Node) -> Vec<u8> {
+    if let Some(decoded) = node.grammar().dialect.decode_key(node) {
+        return decoded;
+    }
+    let mut text = Vec::new();
+    let mut separator: &[u8] = b"";
+    for leaf in node.code() {
+        if leaf.role() == Role::Separator {
+            separator = leaf.text();
+            continue;
+        }
+        // A trailing separator is layout.
+        if !matches!(leaf.text(), b")" | b"]" | b"}" | b">") && !separator.is_empty() {
+            text.extend_from_slice(separator);
+            text.push(b' ');
+        }
+        separator = b"";
+        if text.last().is_some_and(|&last| is_word_byte(last)) && is_word_byte(leaf.text()[0]) {
+            text.push(b' ');
+        }
+        text.extend_from_slice(leaf.text());
+    }
+    text
+}
+
+/// The keys of the entries around a node, outermost first.
+fn keys_around(node: Node) -> Vec<Key> {
+    let mut keys: Vec<Key> = node.ancestors().filter(|node| node.is_entry()).filter_map(Key::of).collect();
+    keys.reverse();
+    keys
+}
+
+/// Where a node is, for a person: `impl Bed › fn water`, `dependencies.hazel`.
+pub(crate) fn place(node: Node) -> String {
+    let labels: Vec<String> = keys_around(node).iter().filter_map(Key::label).collect();
+    labels.join(node.grammar().profile.place_separator.as_deref().unwrap_or(" › "))
+}
+
+/// The rule that makes a list a set, if the order of its entries is free where it stands.
+pub(crate) fn set_rule(list: Node, file_name: &str) -> Option<&'static SetRule> {
+    let mut rules = list.traits().sets.iter().map(|&index| &list.grammar().profile.sets[index]);
+    rules.find(|rule| {
+        rule.at.as_ref().is_none_or(|at| at.holds(list, file_name)) && fits(&rule.when, &rule.unless, list)
+    })
+}
+
+impl Location {
+    pub fn holds(&self, node: Node, file_name: &str) -> bool {
+        if !self.files.iter().any(|file| file == file_name) {
+            return false;
+        }
+        let keys = keys_around(node);
+        let dialect = node.grammar().dialect;
+        let named = keys.iter().filter(|key| key.rule.label.is_some());
+        let path: Vec<&[u8]> = named.flat_map(|key| dialect.key_segments(&key.name)).collect();
+        self.paths.iter().any(|pattern| path_matches(&pattern.split('.').collect::<Vec<_>>(), &path))
+    }
+}
+
+fn path_matches(pattern: &[&str], path: &[&[u8]]) -> bool {
+    match (pattern, path) {
+        (["**", rest @ ..], _) => (0..=path.len()).any(|skipped| path_matches(rest, &path[skipped..])),
+        ([step, rest @ ..], [key, deeper @ ..]) => {
+            (*step == "*" || step.as_bytes() == *key) && path_matches(rest, deeper)
+        }
+        _ => pattern.is_empty() && path.is_empty(),
+    }
+}

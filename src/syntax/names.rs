@@ -1,0 +1,128 @@
+//! Which names a file binds, and which of their uses find no binding in it.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+
+use super::profile::BindingRule;
+use super::select::fits;
+use super::{Node, NodeId, Tree};
+use crate::text::words::{is_word_byte, token_ranges};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Name<'a> {
+    pub text: &'a [u8],
+    /// It names a field, a method or the like, which is reached through something else.
+    pub member: bool,
+}
+
+pub(crate) struct Names<'a> {
+    tree: &'a Tree<'a>,
+    /// The stretches of the text in which each name is bound.
+    scopes: HashMap<Name<'a>, Vec<Range<usize>>>,
+    /// Leaves and imports that bind a name, and so are no use of one.
+    binders: HashSet<NodeId>,
+    /// The imports that bring in names without listing them.
+    pub globs: HashSet<Vec<&'a [u8]>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(tree: &'a Tree<'a>) -> Self {
+        let mut names = Names {
+            tree,
+            scopes: HashMap::default(),
+            binders: HashSet::default(),
+            globs: HashSet::default(),
+        };
+        let grammar = tree.grammar;
+        for node in tree.nodes() {
+            let rules = node.traits().bindings.iter().map(|&index| &grammar.profile.bindings[index]);
+            rules.filter(|rule| fits(&rule.when, &rule.unless, node)).for_each(|rule| names.bind(rule, node));
+            if let Some(core) = node.core().filter(|_| node.is_entry()) {
+                names.import(core);
+            }
+        }
+        names
+    }
+
+    fn bind(&mut self, rule: &BindingRule, node: Node<'a>) {
+        let is_scope = |outer: &Node| rule.scope.iter().any(|kind| outer.is(kind));
+        let mut scope = node.ancestors().find(is_scope).unwrap_or(self.tree.root()).range();
+        if rule.ordered {
+            scope.start = node.start();
+        }
+        for leaf in rule.names.iter().flat_map(|names| names.select(node)) {
+            if !(rule.lowercase && leaf.text().first().is_some_and(u8::is_ascii_uppercase)) {
+                self.binders.insert(leaf.id);
+                self.scopes
+                    .entry(Name { text: leaf.text(), member: rule.member })
+                    .or_default()
+                    .push(scope.clone());
+            }
+        }
+    }
+
+    fn import(&mut self, statement: Node<'a>) {
+        let Some(imports) = self.tree.grammar.dialect.imports(statement) else { return };
+        self.binders.extend(statement.leaves().map(|leaf| leaf.id));
+        let scope = self.tree.grammar.dialect.import_scope(statement).range();
+        for import in imports {
+            match import.binds {
+                Some(text) => {
+                    self.scopes.entry(Name { text, member: false }).or_default().push(scope.clone())
+                }
+                None if import.is_glob => drop(self.globs.insert(import.path)),
+                None => {}
+            }
+        }
+    }
+
+    /// Every name that is bound somewhere in the file.
+    pub fn bound(&self) -> impl Iterator<Item = Name<'a>> {
+        self.scopes.keys().copied()
+    }
+
+    fn resolves(&self, name: Name, at: usize) -> bool {
+        let visible = |name| {
+            self.scopes.get(&name).is_some_and(|scopes| scopes.iter().any(|scope| scope.contains(&at)))
+        };
+        visible(name)
+            || (self.tree.grammar.profile.names.implicit_members && visible(Name { member: true, ..name }))
+    }
+
+    /// The uses of the `wanted` words that no binding in this file explains, in the text's order.
+    pub fn unresolved(&self, wanted: impl Fn(&[u8]) -> bool) -> Vec<(Name<'a>, Range<usize>)> {
+        let rules = &self.tree.grammar.profile.names;
+        let text = self.tree.text;
+        let mut found = Vec::new();
+        for leaf in self.tree.nodes().filter(|node| node.is_leaf()) {
+            let traits = leaf.traits();
+            if traits.literal && !rules.interpolations.is_empty() {
+                let ranges =
+                    token_ranges(leaf.text()).map(|word| leaf.start() + word.start..leaf.start() + word.end);
+                let used = ranges.filter(|word| {
+                    is_word_byte(text[word.start]) && follows(&text[..word.start], &rules.interpolations)
+                });
+                found.extend(used.map(|word| (Name { text: &text[word.clone()], member: false }, word)));
+            } else if (traits.uses_name || traits.uses_member)
+                && wanted(leaf.text())
+                && !self.binders.contains(&leaf.id)
+                && !rules.unless.iter().any(|condition| condition.holds(leaf))
+            {
+                let member = traits.uses_member
+                    || follows(text[..leaf.start()].trim_ascii_end(), &rules.member_prefixes);
+                found.push((Name { text: leaf.text(), member }, leaf.range()));
+            }
+        }
+        found.retain(|(name, range)| wanted(name.text) && !self.resolves(*name, range.start));
+        found
+    }
+}
+
+/// Whether a text ends with one of the prefixes, and not with it doubled, as in `0..len` or `{{`.
+fn follows(before: &[u8], prefixes: &[String]) -> bool {
+    prefixes
+        .iter()
+        .map(String::as_bytes)
+        .any(|prefix| before.strip_suffix(prefix).is_some_and(|rest| !rest.ends_with(prefix)))
+}

@@ -1,0 +1,192 @@
+//! The schema of `grammars/*.toml`. `docs/languages.md` explains it with examples.
+//!
+//! A *kind* is the name of a named node in the tree-sitter grammar. A *path* is a [`Selector`].
+
+use serde::Deserialize;
+
+use super::select::{Condition, Selector};
+
+type Kinds = Vec<String>;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Profile {
+    /// A profile whose rules apply after this one's own.
+    pub extends: Option<String>,
+    pub comments: Kinds,
+    /// How comments start that describe what is around them, not the next item.
+    pub loose_comments: Vec<String>,
+    /// How comments start that describe the next item even at the top of a file.
+    pub doc_comments: Vec<String>,
+    /// Siblings that belong to the next item, such as attributes.
+    pub attached: Kinds,
+    /// Leaves whose bytes are never changed, not even to indent them.
+    pub literals: Kinds,
+    /// Leaves whose lines may all be indented together.
+    pub blocks: Kinds,
+    /// Wrappers whose children go straight into the parent.
+    pub inline: Kinds,
+    /// Left-nested calls and member accesses, which become one flat sequence of links.
+    pub chains: Kinds,
+    /// The tokens that start a link of a chain.
+    pub links: Vec<String>,
+    /// Expressions that conflict when both sides change them.
+    pub indivisible: Kinds,
+    /// Kinds or tokens in the order that the grammar demands, for when both sides add one.
+    pub modifiers: Vec<String>,
+    /// Between the labels in a place. The default is ` › `.
+    pub place_separator: Option<String>,
+    #[serde(rename = "list")]
+    pub lists: Vec<ListRule>,
+    #[serde(rename = "set")]
+    pub sets: Vec<SetRule>,
+    #[serde(rename = "entry")]
+    pub entries: Vec<EntryRule>,
+    #[serde(rename = "wrapper")]
+    pub wrappers: Vec<WrapperRule>,
+    #[serde(rename = "version")]
+    pub versions: Vec<Location>,
+    pub names: NameRules,
+    #[serde(rename = "binding")]
+    pub bindings: Vec<BindingRule>,
+}
+
+/// Nodes whose children are elements, not fixed slots. A list is a sequence unless a set rule fits.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ListRule {
+    pub kinds: Kinds,
+    pub separator: Option<String>,
+    /// Some elements go without the separator.
+    pub separator_optional: bool,
+    /// The grammar puts the separator at the end of the element.
+    pub separator_inside: bool,
+    /// The elements start after the first of these tokens; what comes before is a heading.
+    pub after: Vec<String>,
+    /// The children are bare tokens, and an element is the run of them up to a separator.
+    pub runs: bool,
+    /// The elements' column is syntax.
+    pub offside: bool,
+}
+
+/// Where the order of a list's keyed entries is free.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct SetRule {
+    pub kinds: Kinds,
+    pub when: Vec<Condition>,
+    pub unless: Vec<Condition>,
+    /// Only at these places in these files.
+    pub at: Option<Location>,
+    /// Elements without an entry rule are keyed by their own text.
+    pub by_text: bool,
+    /// Such lists are sorted by custom, so one that is too short to show it counts as sorted.
+    pub sorted: bool,
+}
+
+/// Places in data files.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Location {
+    pub files: Vec<String>,
+    /// Keys from the top, joined by dots. `*` is any one key and `**` any number.
+    pub paths: Vec<String>,
+}
+
+/// How a list's element is told from the others. The first rule that fits applies.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct EntryRule {
+    pub kinds: Kinds,
+    pub when: Vec<Condition>,
+    pub unless: Vec<Condition>,
+    /// The parts of the key.
+    pub key: Vec<Selector>,
+    /// Between the parts of the key. The default is a space.
+    pub joiner: Option<String>,
+    /// Keys clash only within one space.
+    pub space: String,
+    /// How a place names the entry, with `{}` for the key. Without one it is no part of a place.
+    pub label: Option<String>,
+    /// Entries may share a key if these differ, as under two `cfg` attributes.
+    pub variants: Option<Condition>,
+    /// The key may be there twice.
+    pub repeats: bool,
+    pub order: Order,
+    /// A similar entry with another key is this one renamed.
+    pub renames: bool,
+    /// Two entries that the sides added with one key are merged, as far as they are sets.
+    pub combines: bool,
+    /// Such entries are sorted by custom.
+    pub sorted: bool,
+}
+
+/// With what an entry of a set may swap places.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Order {
+    /// Any other free entry.
+    #[default]
+    Free,
+    /// Nothing.
+    Fixed,
+    /// Entries that the dialect calls exclusive of it, as match arms that cannot overlap.
+    Exclusive,
+}
+
+/// Nodes that take the key of the node inside them, as `export function f` does.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WrapperRule {
+    pub kinds: Kinds,
+    pub inner: Selector,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct NameRules {
+    /// Leaves that use a plain name, or a member's after one of `member_prefixes`.
+    pub uses: Kinds,
+    /// Leaves that always use a member's name.
+    pub member_uses: Kinds,
+    pub member_prefixes: Vec<String>,
+    /// A leaf that meets one of these uses nothing, as the name of a keyword argument.
+    pub unless: Vec<Condition>,
+    /// What comes before a name that is used inside a literal.
+    pub interpolations: Vec<String>,
+    /// A plain name can mean a member, as in Java.
+    pub implicit_members: bool,
+}
+
+/// What brings a name into scope. Every rule that fits applies.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct BindingRule {
+    pub kinds: Kinds,
+    pub when: Vec<Condition>,
+    pub unless: Vec<Condition>,
+    /// The leaves that hold the names.
+    pub names: Vec<Selector>,
+    /// The name is visible in the nearest node of these kinds, this one included, or else the file.
+    pub scope: Kinds,
+    /// It is visible only after this node starts.
+    pub ordered: bool,
+    /// It is a member's name, visible in the whole file.
+    pub member: bool,
+    /// Names that start with a capital are not bound, as in Rust's patterns.
+    pub lowercase: bool,
+}
+
+impl Profile {
+    /// Adds the rules of the profile that this one extends.
+    pub(super) fn inherit(&mut self, parent: Profile) {
+        macro_rules! append {
+            ($($($field:ident).+),*) => { $(self.$($field).+.extend(parent.$($field).+);)* };
+        }
+        append!(comments, loose_comments, doc_comments, attached, literals, blocks, inline, chains, links);
+        append!(indivisible, modifiers, lists, sets, entries, wrappers, versions, bindings);
+        append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
+        self.names.implicit_members |= parent.names.implicit_members;
+        self.place_separator = self.place_separator.take().or(parent.place_separator);
+    }
+}

@@ -1,0 +1,157 @@
+//! The paths and conditions that profiles use to point at nodes.
+//!
+//! A path is steps joined by `/`; `a | b` tries one path and then the other. Entries are looked
+//! through, in both directions.
+//!
+//! | step | goes to |
+//! |---|---|
+//! | `name` | the children in that field |
+//! | `name+` | the child in that field, for as long as there is one |
+//! | `@kind` | the children of that kind |
+//! | `@@kind` | this node and all below it, where they are of that kind |
+//! | `=kind` | this node, if it is of that kind |
+//! | `*`, `0` | the named children, or the one with that number |
+//! | `.`, `..` | this node, its parent |
+//! | `<` | the siblings before this node |
+//! | `^` | what is attached to this node, such as its attributes |
+
+use serde::Deserialize;
+
+use super::{Node, Role};
+use crate::text::words::words;
+
+#[derive(Debug)]
+enum Step {
+    Field(String),
+    Innermost(String),
+    Child(String),
+    Descendant(String),
+    Is(String),
+    Named,
+    Nth(usize),
+    Here,
+    Parent,
+    Earlier,
+    Attached,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(from = "String")]
+pub(crate) struct Selector {
+    alternatives: Vec<Vec<Step>>,
+}
+
+impl From<String> for Selector {
+    fn from(text: String) -> Self {
+        let steps = |path: &str| path.trim().split('/').map(Step::parse).collect();
+        Selector { alternatives: text.split('|').map(steps).collect() }
+    }
+}
+
+impl Step {
+    fn parse(text: &str) -> Step {
+        let prefixed =
+            |prefix: &str, step: fn(String) -> Step| text.strip_prefix(prefix).map(|name| step(name.into()));
+        match text {
+            "*" => Step::Named,
+            "." => Step::Here,
+            ".." => Step::Parent,
+            "<" => Step::Earlier,
+            "^" => Step::Attached,
+            _ => (text.parse().ok().map(Step::Nth))
+                .or_else(|| prefixed("@@", Step::Descendant))
+                .or_else(|| prefixed("@", Step::Child))
+                .or_else(|| prefixed("=", Step::Is))
+                .or_else(|| text.strip_suffix('+').map(|field| Step::Innermost(field.into())))
+                .unwrap_or_else(|| Step::Field(text.into())),
+        }
+    }
+
+    fn walk<'a>(&self, node: Node<'a>, found: &mut Vec<Node<'a>>) {
+        let is_named = |child: &Node| child.role() == Role::Named;
+        match self {
+            Step::Field(field) => found.extend(node.fields(field)),
+            Step::Innermost(field) => {
+                found.extend(std::iter::successors(node.field(field), |inner| inner.field(field)).last());
+            }
+            Step::Child(kind) => found.extend(node.elements().filter(|child| child.is(kind))),
+            Step::Descendant(kind) => found.extend(node.descendants().filter(|inner| inner.is(kind))),
+            Step::Is(kind) => found.extend(node.is(kind).then_some(node)),
+            Step::Named => found.extend(node.elements().filter(is_named)),
+            Step::Nth(index) => found.extend(node.elements().filter(is_named).nth(*index)),
+            Step::Here => found.push(node),
+            Step::Parent => found.extend(node.owner()),
+            Step::Earlier => {
+                let siblings = node.owner().into_iter().flat_map(Node::elements);
+                found.extend(siblings.take_while(|sibling| *sibling != node));
+            }
+            Step::Attached => found.extend(node.attachments()),
+        }
+    }
+}
+
+impl Selector {
+    pub fn select<'a>(&self, from: Node<'a>) -> Vec<Node<'a>> {
+        let follow = |steps: &Vec<Step>| {
+            steps.iter().fold(vec![from], |nodes, step| {
+                let mut found = Vec::new();
+                nodes.into_iter().for_each(|node| step.walk(node, &mut found));
+                found
+            })
+        };
+        self.alternatives.iter().map(follow).find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    /// The kinds and the fields that it names, for the test of the profiles.
+    #[cfg(test)]
+    pub(super) fn mentions<'s>(&'s self, kinds: &mut Vec<&'s str>, fields: &mut Vec<&'s str>) {
+        for step in self.alternatives.iter().flatten() {
+            match step {
+                Step::Field(field) | Step::Innermost(field) => fields.push(field),
+                Step::Child(kind) | Step::Descendant(kind) | Step::Is(kind) => kinds.push(kind),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Holds if the path finds a node that passes every test given.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Condition {
+    pub(super) path: Selector,
+    /// Its text is one of these.
+    is: Option<Vec<String>>,
+    /// Its text starts with one of these.
+    starts: Option<Vec<String>>,
+    /// One of these words is in it, outside comments.
+    has: Option<Vec<String>>,
+    /// It is in one of these fields of its parent.
+    pub(super) field: Option<Vec<String>>,
+}
+
+impl Condition {
+    pub fn matches<'a>(&self, from: Node<'a>) -> impl Iterator<Item = Node<'a>> {
+        fn any(wanted: &Option<Vec<String>>, test: impl Fn(&str) -> bool) -> bool {
+            wanted.as_ref().is_none_or(|wanted| wanted.iter().any(|text| test(text)))
+        }
+        self.path.select(from).into_iter().filter(|node| {
+            let has_word =
+                |word: &str| node.code().any(|leaf| words(leaf.text()).any(|own| own == word.as_bytes()));
+            any(&self.is, |text| node.text() == text.as_bytes())
+                && any(&self.starts, |text| node.text().starts_with(text.as_bytes()))
+                && any(&self.field, |field| node.field_name() == Some(field))
+                && any(&self.has, has_word)
+        })
+    }
+
+    pub fn holds(&self, node: Node) -> bool {
+        self.matches(node).next().is_some()
+    }
+}
+
+/// Whether all of `when` hold for a node, and none of `unless`.
+pub(super) fn fits(when: &[Condition], unless: &[Condition], node: Node) -> bool {
+    when.iter().all(|condition| condition.holds(node))
+        && !unless.iter().any(|condition| condition.holds(node))
+}
