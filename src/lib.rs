@@ -3,6 +3,7 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod diff;
 mod git;
 mod merge;
 mod syntax;
@@ -17,3 +18,10 @@ pub use merge::{
 pub use syntax::{Language, Limit};
 pub use text::markers::ConflictStyle;
 pub use text::{Side, Sides};
+
+/// Settings for a property test that gives the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

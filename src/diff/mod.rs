@@ -1,0 +1,74 @@
+//! Two trees in, a pair of keep/delete edit trees out.
+//!
+//! The shape is Yang's: the children of two nodes are aligned, and each pair that is kept is
+//! compared in turn. A [`Differ`] aligns one level on demand ([`align`]), so that a merge pays only
+//! for the nodes that both sides changed. [`EditTrees`] is the whole result, with the [`moves`]
+//! and changes of depth that no single level shows.
+//!
+//! | module | method | job |
+//! |---|---|---|
+//! | [`anchors`] | Heckel | children that are unique by hash or key; which of them moved |
+//! | [`astar`] | A* | the best pairing of what is left between anchors |
+//! | [`similarity`] | edit distance, memoised | how alike two candidates are |
+//! | [`touzet`] | k-bounded tree edit distance | code that was wrapped or unwrapped |
+
+mod align;
+mod anchors;
+mod astar;
+mod edit_trees;
+pub(crate) mod methods;
+mod moves;
+mod similarity;
+mod touzet;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+pub(crate) use align::Alignment;
+pub(crate) use edit_trees::EditTrees;
+
+use crate::syntax::Node;
+use crate::syntax::limits::Budget;
+use similarity::Similarities;
+
+/// What became of a node. `T` points to its partner in the other tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edit<T> {
+    /// It is there too, in the same order. What is inside it may differ.
+    Keep(T),
+    /// It is there too, out of order or under another parent.
+    Moved(T),
+    /// It is only in this tree.
+    Delete,
+}
+
+impl<T> Edit<T> {
+    pub fn partner(self) -> Option<T> {
+        match self {
+            Edit::Keep(partner) | Edit::Moved(partner) => Some(partner),
+            Edit::Delete => None,
+        }
+    }
+}
+
+/// Compares trees, remembers its answers, and counts its work.
+pub(crate) struct Differ<'a> {
+    /// Some lists are sets only in certain files.
+    pub file_name: &'a str,
+    pub budget: Budget,
+    similarities: Similarities<'a>,
+    alignments: RefCell<HashMap<(Node<'a>, Node<'a>), Rc<Alignment>>>,
+}
+
+impl<'a> Differ<'a> {
+    pub fn new(file_name: &'a str) -> Self {
+        Differ {
+            file_name,
+            budget: Budget::new(),
+            similarities: Similarities::default(),
+            alignments: RefCell::default(),
+        }
+    }
+}
