@@ -178,12 +178,12 @@ impl Doctor {
                 paths.extend(
                     repository.tracked_files()?.into_iter().filter(|path| Language::for_path(path).is_some()),
                 );
-                attributes::ask_git(|words| repository.git(words), &paths, "merge")?
+                attributes::ask_git(|words| repository.git(words), &paths, &["merge"])?
             }
             None => attributes::ask_git(
                 |words| Git::new(words).prepared(|git| self.scratch.enter(git)),
                 &paths,
-                "merge",
+                &["merge"],
             )?,
         };
         let is_ours = |state: &Attribute| state.value() == Some(DRIVER_NAME);

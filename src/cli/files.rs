@@ -15,7 +15,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
 pub(super) enum Durability {
     /// It may hold the only copy of a person's work.
     Synced,
-    /// Git reads it and throws it away.
+    /// Git reads it and throws it away, and stops its merge if the file is missing.
     Passing,
 }
 
@@ -39,8 +39,10 @@ fn swap_in(path: &Path, content: &[u8], durability: Durability) -> io::Result<()
         new.as_file().set_permissions(old.permissions())?;
     }
     new.as_file_mut().write_all(content)?;
-    if durability == Durability::Synced {
-        new.as_file().sync_data()?;
+    match durability {
+        Durability::Synced => new.as_file().sync_data()?,
+        // Some file systems write to the disk at once when a rename replaces a file.
+        Durability::Passing => fs::remove_file(path)?,
     }
     new.persist(path)?;
     Ok(())

@@ -55,7 +55,7 @@ pub(super) fn run(words: &[OsString]) -> Status {
     catch_bugs(|| Request::read(words)?.answer()).unwrap_or_else(|error| {
         tell!("pleach: {error:#}");
         // Older git takes even 129 for a conflict, but stops when its scratch file is gone.
-        if let Some(ours) = words.get(1).filter(|name| name.to_string_lossy().starts_with(".merge_file_")) {
+        if let Some(ours) = words.get(1).filter(|name| is_gits_scratch_file(name.as_ref())) {
             let _ = std::fs::remove_file(ours);
         }
         Status::AbortMerge
@@ -140,9 +140,15 @@ impl<'w> Request<'w> {
     }
 
     fn write(&self, text: &[u8]) -> Result<()> {
-        files::replace(self.files.ours, text, Durability::Passing)
-            .with_context(|| self.path.display().to_string())
+        let durability =
+            if is_gits_scratch_file(self.files.ours) { Durability::Passing } else { Durability::Synced };
+        files::replace(self.files.ours, text, durability).with_context(|| self.path.display().to_string())
     }
+}
+
+/// Whoever runs the driver by hand may give it the only copy of a file.
+fn is_gits_scratch_file(file: &Path) -> bool {
+    file.to_string_lossy().starts_with(".merge_file_")
 }
 
 fn status_of(merged: &Merge) -> Status {

@@ -117,34 +117,36 @@ fn language_by_attributes(
     path: &Path,
     by_name: Option<Language>,
 ) -> Option<Language> {
-    let value = |name| Some(repository.attribute(path, name).ok()?.value()?.to_owned());
-    if let Some(name) = value("pleach-language") {
-        let language = Language::named(&name);
+    let Ok([own, linguists]) = repository.attributes(path, ["pleach-language", "linguist-language"]) else {
+        return by_name;
+    };
+    if let Some(name) = own.value() {
+        let language = Language::named(name);
         if language.is_none() && name != "text" {
             tell!("pleach: {}: pleach-language={name} names no known language", path.display());
         }
         return language;
     }
-    let Some(name) = value("linguist-language") else { return by_name };
+    let Some(name) = linguists.value() else { return by_name };
     // Linguist writes the spaces in a name as dashes. It also calls a lock file by its syntax, so a
     // language that was found by the file's whole name knows better.
-    let named = Language::named(&name).or_else(|| Language::named(&name.replace('-', " ")));
+    let named = Language::named(name).or_else(|| Language::named(&name.replace('-', " ")));
     let whole_name = |language: &Language| language.file_patterns().any(|own| path.ends_with(own));
     by_name.filter(whole_name).or(named)
 }
 
 /// The size of the markers that git writes into a file.
 pub(super) fn marker_size(repository: &Repository, path: &Path) -> usize {
-    let attribute = repository.attribute(path, "conflict-marker-size").ok();
-    let size = attribute.and_then(|attribute| attribute.value()?.parse().ok());
+    let attribute = repository.attributes(path, ["conflict-marker-size"]).ok();
+    let size = attribute.and_then(|[attribute]| attribute.value()?.parse().ok());
     size.filter(|&size| size > 0).unwrap_or(MergeOptions::default().marker_size).min(MAX_MARKER_SIZE)
 }
 
 /// Whether the attributes tell git not to merge a file's lines.
 pub(super) fn forbids_merging(repository: &Repository, path: &Path) -> bool {
-    match repository.attribute(path, "merge") {
-        Ok(Attribute::Unset) => true,
-        Ok(Attribute::Value(driver)) => driver == "binary",
+    match repository.attributes(path, ["merge"]) {
+        Ok([Attribute::Unset]) => true,
+        Ok([Attribute::Value(driver)]) => driver == "binary",
         _ => false,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use bstr::ByteSlice;
 use git2::{AttrCheckFlags, AttrValue};
 
@@ -47,34 +47,36 @@ impl Attribute {
 }
 
 impl Repository {
-    /// `path` counts from the top of the work tree.
-    pub fn attribute(&self, path: &Path, name: &str) -> Result<Attribute> {
-        let Some(library) = &self.library else {
-            let mut answers = ask_git(|words| self.git(words), &[path.to_owned()], name)?;
-            return Ok(answers.pop().unwrap_or(Attribute::Unspecified));
+    /// The state of each of `names`. `path` counts from the top of the work tree.
+    pub fn attributes<const N: usize>(&self, path: &Path, names: [&str; N]) -> Result<[Attribute; N]> {
+        let states = match &self.library {
+            Some(library) => {
+                names.iter().map(|name| ask_library(library, path, name)).collect::<Result<_>>()?
+            }
+            None => ask_git(|words| self.git(words), &[path.to_owned()], &names)?,
         };
-        Ok(
-            match AttrValue::always_bytes(library.get_attr_bytes(
-                path,
-                name,
-                AttrCheckFlags::FILE_THEN_INDEX,
-            )?) {
-                AttrValue::True => Attribute::Set,
-                AttrValue::False => Attribute::Unset,
-                AttrValue::Bytes(value) => Attribute::Value(value.to_str_lossy().into_owned()),
-                _ => Attribute::Unspecified,
-            },
-        )
+        states.try_into().ok().context("git left out an attribute")
     }
 }
 
-/// One attribute of many paths, as git itself sees it where `git` runs it.
+fn ask_library(library: &git2::Repository, path: &Path, name: &str) -> Result<Attribute> {
+    Ok(
+        match AttrValue::always_bytes(library.get_attr_bytes(path, name, AttrCheckFlags::FILE_THEN_INDEX)?) {
+            AttrValue::True => Attribute::Set,
+            AttrValue::False => Attribute::Unset,
+            AttrValue::Bytes(value) => Attribute::Value(value.to_str_lossy().into_owned()),
+            _ => Attribute::Unspecified,
+        },
+    )
+}
+
+/// For each path in turn the state of each of `names`, as git itself sees it where `git` runs it.
 pub(crate) fn ask_git(
     git: impl FnOnce(&'static str) -> Git,
     paths: &[PathBuf],
-    name: &str,
+    names: &[&str],
 ) -> Result<Vec<Attribute>> {
     let input = paths.iter().flat_map(|path| [path_bytes(path), vec![0]]).flatten().collect();
-    let output = git("check-attr -z --stdin").arg(name).input(input).run()?;
+    let output = git("check-attr -z --stdin").args(names).input(input).run()?;
     Ok(fields(&output).skip(2).step_by(3).map(Attribute::from_output).collect())
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use bstr::ByteSlice;
 
 use super::program::{Git, path_line};
 
@@ -21,17 +22,30 @@ impl Repository {
         // A lookup of attributes would read the whole index, which in a large repository takes
         // longer than a merge. Like git, we take them from the work tree.
         library.set_index(&mut git2::Index::new()?)?;
-        Ok(Repository {
-            git_dir: library.path().to_owned(),
-            work_tree: library.workdir().map(Path::to_owned),
-            library: Some(library),
-        })
+        let work_tree = match library.workdir() {
+            // libgit2 and git may disagree about a work tree that is not laid out as usual.
+            Some(top) if !top.join(".git").exists() => Self::find_with_git()?.work_tree,
+            top => top.map(Path::to_owned),
+        };
+        Ok(Repository { git_dir: library.path().to_owned(), work_tree, library: Some(library) })
     }
 
     fn find_with_git() -> Result<Self> {
-        let git_dir = path_line(&Git::new("rev-parse --absolute-git-dir").run()?);
-        let top = Git::new("rev-parse --show-toplevel").run().ok().map(|output| path_line(&output));
-        Ok(Repository { library: None, git_dir, work_tree: top.filter(|top| top.is_dir()) })
+        let output = Git::new("rev-parse --is-inside-work-tree --show-cdup --absolute-git-dir").run()?;
+        let (git_dir, work_tree) = match output
+            .strip_prefix(b"true\n")
+            .and_then(|rest| rest.split_once_str("\n"))
+        {
+            Some((up, git_dir)) => {
+                let levels = up.find_iter("..").count();
+                (path_line(git_dir), std::env::current_dir()?.ancestors().nth(levels).map(Path::to_owned))
+            }
+            None => {
+                let top = Git::new("rev-parse --show-toplevel").run().ok().map(|top| path_line(&top));
+                (path_line(&Git::new("rev-parse --absolute-git-dir").run()?), top.filter(|top| top.is_dir()))
+            }
+        };
+        Ok(Repository { library: None, git_dir, work_tree })
     }
 
     pub fn git_dir(&self) -> &Path {
@@ -71,11 +85,10 @@ impl Repository {
 
     /// A run of git at the top of the work tree, where the index's paths mean what they say.
     pub fn git(&self, words: &'static str) -> Git {
-        let git = Git::new(words).within(self.work_tree.as_ref().unwrap_or(&self.git_dir));
-        // These may count from the folder that we leave.
-        let moved = ["GIT_DIR", "GIT_WORK_TREE"]
-            .into_iter()
-            .filter_map(|name| Some((name, std::path::absolute(std::env::var_os(name)?).ok()?)));
-        moved.fold(git, |git, (name, path)| git.env(name, path))
+        let git = Git::new(words).env("GIT_DIR", &self.git_dir);
+        match &self.work_tree {
+            Some(top) => git.env("GIT_WORK_TREE", top).within(top),
+            None => git.within(&self.git_dir),
+        }
     }
 }
