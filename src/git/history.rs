@@ -23,6 +23,8 @@ pub(crate) struct BothChanged {
     pub path: PathBuf,
     /// Without a base where both sides added it.
     ids: Sides<Option<String>>,
+    /// The merge has several bases, and they differ in this file.
+    pub base_is_ambiguous: bool,
 }
 
 /// Why a merge cannot be redone.
@@ -31,7 +33,6 @@ pub(crate) enum Obstacle {
     Octopus,
     /// The histories are unrelated, or a shallow clone lacks their fork.
     NoBase,
-    SeveralBases,
     /// A partial clone lacks trees or files.
     MissingObjects,
 }
@@ -68,12 +69,22 @@ impl Repository {
 
     pub fn both_changed(&self, merge: &MergeCommit) -> Result<Vec<BothChanged>, Obstacle> {
         let [ours, theirs] = &merge.parents[..] else { return Err(Obstacle::Octopus) };
-        match &self.merge_bases(ours, theirs).map_err(|_| Obstacle::MissingObjects)?[..] {
-            [] => Err(Obstacle::NoBase),
-            [base] if base == ours || base == theirs => Ok(Vec::new()),
-            [base] => self.overlap(Sides { base, ours, theirs }).map_err(|_| Obstacle::MissingObjects),
-            _ => Err(Obstacle::SeveralBases),
+        let bases = self.merge_bases(ours, theirs).map_err(|_| Obstacle::MissingObjects)?;
+        let (first, others) = bases.split_first().ok_or(Obstacle::NoBase)?;
+        if first == ours || first == theirs {
+            return Ok(Vec::new());
         }
+        let overlap = |base| self.overlap(Sides { base, ours, theirs }).map_err(|_| Obstacle::MissingObjects);
+        let mut files = overlap(first)?;
+        for other in others {
+            let also = overlap(other)?;
+            // A side that has some base's version of a file changed nothing in it.
+            files.retain_mut(|file| {
+                let same_file = also.iter().find(|other| other.path == file.path);
+                same_file.inspect(|other| file.base_is_ambiguous |= other.ids != file.ids).is_some()
+            });
+        }
+        Ok(files)
     }
 
     fn overlap(&self, commits: Sides<&String>) -> Result<Vec<BothChanged>> {
@@ -98,7 +109,11 @@ impl Repository {
             let are_files = entries.iter().flatten().all(Entry::is_file);
             let ids = entries.map(|entry| entry.map(|entry| entry.id));
             let path = paths[paths.winner()?].clone();
-            (are_files && ids.winner().is_none()).then_some(BothChanged { path, ids })
+            (are_files && ids.winner().is_none()).then_some(BothChanged {
+                path,
+                ids,
+                base_is_ambiguous: false,
+            })
         };
         Ok(ours.into_iter().filter_map(pair).collect())
     }

@@ -85,6 +85,8 @@ struct Findings {
     skipped_merges: BTreeMap<Obstacle, usize>,
     /// Files that a partial clone lacks.
     missing_files: usize,
+    /// Files in which the bases of a criss-cross merge differ.
+    ambiguous_files: usize,
     /// Conflicted files that the merge commit does not have.
     uncommitted_files: usize,
 }
@@ -95,6 +97,7 @@ impl Findings {
         self.audited.extend(later.audited);
         self.clean_files += later.clean_files;
         self.missing_files += later.missing_files;
+        self.ambiguous_files += later.ambiguous_files;
         self.uncommitted_files += later.uncommitted_files;
         for (obstacle, count) in later.skipped_merges {
             *self.skipped_merges.entry(obstacle).or_default() += count;
@@ -169,6 +172,10 @@ impl<'a> Worker<'a> {
         for file in files {
             let options = settings::for_file(self.shared, Some(&self.repository), &file.path);
             let Some(language) = options.language else { continue };
+            if file.base_is_ambiguous {
+                findings.ambiguous_files += 1;
+                continue;
+            }
             let Ok(versions) = self.repository.versions_of(&file) else {
                 findings.missing_files += 1;
                 continue;

@@ -15,10 +15,9 @@ use crate::git::records::path_name;
 
 const JSON_VERSION: u32 = 1;
 /// Each with its key in JSON and its words.
-const OBSTACLES: [(Obstacle, &str, &str); 4] = [
+const OBSTACLES: [(Obstacle, &str, &str); 3] = [
     (Obstacle::Octopus, "octopus_merges", "with more than two parents"),
     (Obstacle::NoBase, "merges_without_base", "with no common ancestor in this clone"),
-    (Obstacle::SeveralBases, "merges_with_several_bases", "with several merge bases"),
     (Obstacle::MissingObjects, "merges_missing_objects", "whose objects this clone lacks"),
 ];
 
@@ -94,8 +93,16 @@ impl Tally<'_> {
         rows
     }
 
-    fn skipped(&self, obstacle: Obstacle) -> usize {
-        self.findings.skipped_merges.get(&obstacle).copied().unwrap_or(0)
+    /// Each count of what was not replayed, with its noun, its key in JSON and its words.
+    fn skipped(&self) -> impl Iterator<Item = (usize, &str, &str, &str)> {
+        let Findings { skipped_merges, missing_files, ambiguous_files, uncommitted_files, .. } =
+            &self.findings;
+        let count = |obstacle| skipped_merges.get(&obstacle).copied().unwrap_or(0);
+        OBSTACLES.map(|(obstacle, key, words)| (count(obstacle), "merge", key, words)).into_iter().chain([
+            (*missing_files, "file", "files_missing_objects", "that this clone lacks"),
+            (*ambiguous_files, "file", "files_with_several_bases", "with several different merge bases"),
+            (*uncommitted_files, "file", "files_not_committed", "that the merge commit moved or deleted"),
+        ])
     }
 
     pub fn print_cases(&self) -> Result<()> {
@@ -121,7 +128,7 @@ impl Tally<'_> {
     }
 
     pub fn print_tables(&self) -> Result<()> {
-        let Findings { cases, clean_files, audited, missing_files, uncommitted_files, .. } = &self.findings;
+        let Findings { cases, clean_files, audited, .. } = &self.findings;
         say!(
             "{}, with {} in known languages",
             counted(self.merges, "merge"),
@@ -150,12 +157,7 @@ impl Tally<'_> {
             counted(*clean_files, "other file"),
             audited.len()
         )?;
-        let merges = OBSTACLES.map(|(obstacle, _, words)| (self.skipped(obstacle), "merge", words));
-        let files = [
-            (*missing_files, "file", "that this clone lacks"),
-            (*uncommitted_files, "file", "that the merge commit moved or deleted"),
-        ];
-        for (count, noun, words) in merges.into_iter().chain(files).filter(|&(count, ..)| count > 0) {
+        for (count, noun, _, words) in self.skipped().filter(|&(count, ..)| count > 0) {
             say!("skipped {} {words}", counted(count, noun))?;
         }
         if self.is_shallow {
@@ -179,10 +181,8 @@ impl Tally<'_> {
             let results: Vec<_> = case.scores.iter().map(score).collect();
             json!({ "merge": case.merge, "path": path_name(&case.path), "language": case.language.name(), "results": results })
         };
-        let mut skipped: Map<_, _> =
-            OBSTACLES.iter().map(|&(obstacle, key, _)| (key.into(), self.skipped(obstacle).into())).collect();
-        skipped.insert("files_missing_objects".into(), findings.missing_files.into());
-        skipped.insert("files_not_committed".into(), findings.uncommitted_files.into());
+        let skipped: Map<_, _> =
+            self.skipped().map(|(count, _, key, _)| (key.into(), count.into())).collect();
         let audited =
             findings.audited.iter().map(|file| json!({ "merge": file.merge, "path": path_name(&file.path) }));
         let report = json!({
