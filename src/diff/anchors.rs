@@ -5,7 +5,7 @@ use std::hash::Hash;
 use foldhash::HashMap;
 
 /// The positions, old and new, of each value that occurs exactly once in both. In the old order.
-pub(super) fn unique_pairs<K: Hash + Eq>(
+pub(crate) fn unique_pairs<K: Hash + Eq>(
     old: impl Iterator<Item = (usize, K)>,
     new: impl Iterator<Item = (usize, K)>,
 ) -> Vec<(usize, usize)> {

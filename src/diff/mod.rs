@@ -27,6 +27,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 pub(crate) use align::Alignment;
+pub(crate) use anchors::unique_pairs;
 pub(crate) use edit_trees::EditTrees;
 
 use crate::syntax::Node;

@@ -69,10 +69,6 @@ impl Key {
         (&self.rule.space, &self.name)
     }
 
-    pub fn same_variant(&self, other: &Key) -> bool {
-        self.identity() == other.identity() && self.variant == other.variant
-    }
-
     /// Whether one list may not hold both.
     pub fn clashes_with(&self, other: &Key) -> bool {
         let meet = self.variant == other.variant || self.variant.is_empty() || other.variant.is_empty();

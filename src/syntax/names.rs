@@ -77,9 +77,11 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// Every name that is bound somewhere in the file.
-    pub fn bound(&self) -> impl Iterator<Item = Name<'a>> {
-        self.scopes.keys().copied()
+    /// Whether a name is bound anywhere in the file.
+    pub fn binds(&self, name: Name) -> bool {
+        let implicit = self.tree.grammar.profile.names.implicit_members;
+        self.scopes.contains_key(&name)
+            || (implicit && self.scopes.contains_key(&Name { member: true, ..name }))
     }
 
     fn resolves(&self, name: Name, at: usize) -> bool {

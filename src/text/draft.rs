@@ -54,6 +54,15 @@ impl<Why> Draft<Why> {
         }
     }
 
+    /// The same draft with a reason for each conflict.
+    pub fn explained<Other>(&self, explain: impl Fn(Sides<&[u8]>) -> Other) -> Draft<Other> {
+        let chunks = self.chunks.iter().map(|chunk| match chunk {
+            Chunk::Settled(text) => Chunk::Settled(text.clone()),
+            Chunk::Open(versions, _) => Chunk::Open(versions.clone(), explain(versions.slices())),
+        });
+        Draft { chunks: chunks.collect() }
+    }
+
     pub fn chunks(&self) -> &[Chunk<Why>] {
         &self.chunks
     }

@@ -36,6 +36,7 @@ pub(crate) struct Form {
     encoding: Encoding,
     line_ends: LineEnds,
     final_newline: bool,
+    converted: bool,
 }
 
 /// Whether git would refuse to merge these bytes as text.
@@ -49,7 +50,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, Form)> {
     let line_ends = line_ends(&text).unwrap_or(LineEnds::Lf);
     let final_newline = text.is_empty() || text.ends_with(b"\n");
     text = plain_lines(text, line_ends != LineEnds::Mixed);
-    Some((text, Form { encoding, line_ends, final_newline }))
+    Some((text, Form { encoding, line_ends, final_newline, converted: false }))
 }
 
 /// Three texts in their plain form, and the form that their merge is to be saved in.
@@ -76,6 +77,7 @@ pub(crate) fn decode_all(versions: Sides<&[u8]>) -> Option<Decoded<'_>> {
     let encoding =
         says.map(|(text, encoding)| (*encoding != Encoding::Bytes || !text.is_empty()).then_some(*encoding));
     let form = Form {
+        converted: says.iter().any(|(_, encoding)| *encoding == Encoding::Latin1),
         encoding: encoding.settle_known().unwrap_or(Encoding::Bytes),
         line_ends: says.map(|(text, _)| line_ends(text)).settle_known().unwrap_or(LineEnds::Lf),
         final_newline: says
@@ -88,6 +90,15 @@ pub(crate) fn decode_all(versions: Sides<&[u8]>) -> Option<Decoded<'_>> {
 }
 
 impl Form {
+    /// Saves any bytes as they are.
+    pub const UNCHANGED: Form =
+        Form { encoding: Encoding::Bytes, line_ends: LineEnds::Mixed, final_newline: true, converted: false };
+
+    /// Whether one side converted the file between a single-byte encoding and UTF-8.
+    pub fn is_converted(self) -> bool {
+        self.converted
+    }
+
     /// The same form for a text that must end its last line, as a closing marker does.
     pub fn with_final_newline(self) -> Form {
         Form { final_newline: true, ..self }

@@ -141,3 +141,22 @@ pub(crate) fn count_newlines(text: &[u8]) -> usize {
 pub(crate) fn indentation(text: &[u8]) -> &[u8] {
     &text[..text.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()]
 }
+
+/// What a range of the old sequence became in the new one, with every hunk that it reaches into.
+pub(crate) fn map_range(hunks: &[Hunk], old: &Range<usize>) -> Range<usize> {
+    let shifted = |at: usize, before: usize| match before.checked_sub(1).map(|last| &hunks[last]) {
+        Some(hunk) => at - hunk.old.end + hunk.new.end,
+        None => at,
+    };
+    let before = hunks.partition_point(|hunk| hunk.old.end <= old.start && hunk.old.start < old.start);
+    let start = match hunks.get(before) {
+        Some(hunk) if hunk.old.start <= old.start => hunk.new.start,
+        _ => shifted(old.start, before),
+    };
+    let reached = hunks.partition_point(|hunk| hunk.old.start < old.end || hunk.old.end <= old.end);
+    let end = match reached.checked_sub(1).map(|last| &hunks[last]) {
+        Some(hunk) if hunk.old.end >= old.end => hunk.new.end,
+        _ => shifted(old.end, reached),
+    };
+    start..end.max(start)
+}

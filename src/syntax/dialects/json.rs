@@ -39,8 +39,13 @@ impl Dialect for Json {
 
     fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
         let body = key.text().strip_prefix(b"\"")?.strip_suffix(b"\"")?;
-        let unescaped = body.contains(&b'\\').then(|| serde_json::from_slice::<String>(key.text()).ok());
-        Some(unescaped.flatten().map_or_else(|| body.to_vec(), String::into_bytes))
+        if body.is_ascii() && !body.contains(&b'\\') {
+            return Some(body.to_vec());
+        }
+        // Bytes that are not UTF-8 are most likely Latin-1, and then `é` is `\u00e9`.
+        let latin1 = || key.text().iter().map(|&byte| char::from(byte)).collect();
+        let quoted: String = key.text().to_str().map_or_else(|_| latin1(), String::from);
+        Some(serde_json::from_str::<String>(&quoted).map_or_else(|_| body.to_vec(), String::into_bytes))
     }
 
     fn flaws(&self, tree: &Tree) -> Vec<Flaw> {

@@ -1,0 +1,125 @@
+//! The loop of the merge by syntax: reconcile, emit, verify, and again with a conflict where a
+//! check failed.
+
+use std::ops::Range;
+
+use super::emit::conflicts::{self, Why};
+use super::emit::{Emitted, emit};
+use super::inputs::Inputs;
+use super::plan::Item;
+use super::reconcile::Reconciler;
+use super::resolutions::resolutions;
+use super::verify::{Fault, Verifier};
+use super::{Cause, Fallback, Favor, Reason, Resolution};
+use crate::syntax::limits::with_stack_for;
+use crate::syntax::{Node, NodeId};
+use crate::text::draft::Draft;
+use crate::text::{Side, Sides};
+
+const MOST_ROUNDS: usize = 8;
+
+pub(super) struct BySyntax {
+    pub draft: Draft<Why>,
+    /// With lines counted in the draft as it reads with our side of each conflict.
+    pub resolutions: Vec<Resolution>,
+}
+
+pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
+    let trees = inputs.trees()?;
+    with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
+        let mut reconciler = Reconciler::new(trees, inputs.options);
+        let mut failure = Cause::BrokenSyntax;
+        for _ in 0..MOST_ROUNDS {
+            let plan = reconciler.plan().map_err(Fallback::Limit)?;
+            let ours = emit(&plan, inputs.lines.texts(), &[Side::Ours]);
+            if !ours.stranded.is_empty() {
+                reconciler.unfollowed.extend(ours.stranded);
+                continue;
+            }
+            let texts = |run: &Vec<Node<'_>>| run.iter().map(|node| node.range()).collect::<Vec<_>>();
+            let undecided: Vec<_> = (ours.clashes.iter())
+                .map(|(_, clash)| {
+                    Sides::from_fn(|side| {
+                        texts(&clash.runs[side]).into_iter().map(|range| &trees[side].text[range]).collect()
+                    })
+                })
+                .collect();
+            let verifier = Verifier::new(inputs, &ours.text)?;
+            let faults = verifier.check_craft(&ours.placed, &undecided)?;
+            let Some(first) = faults.first() else {
+                let faults = verifier.check_meaning(&undecided)?;
+                return Ok(finish(inputs, &plan, &ours, &verifier, &faults));
+            };
+            failure = first.cause.clone();
+            let Some(culprit) = culprit(&ours, first) else { break };
+            reconciler.refused.insert(culprit, failure.clone());
+        }
+        Err(Fallback::FailedCheck(failure))
+    })
+}
+
+/// The smallest merged node around a fault.
+fn culprit(emitted: &Emitted, fault: &Fault) -> Option<NodeId> {
+    let around = |range: &Range<usize>| {
+        let text = emitted.text.get(range.clone())?;
+        let start = range.end - text.trim_ascii_start().len();
+        let end = start + text.trim_ascii().len();
+        let root = emitted.merged.last().map(|(_, root)| *root);
+        let found = emitted.merged.iter().find(|(merged, _)| merged.start <= start && end <= merged.end);
+        found.map(|(_, node)| *node).filter(|&node| Some(node) != root)
+    };
+    fault.ranges.iter().find_map(around)
+}
+
+fn finish<'a>(
+    inputs: &'a Inputs,
+    plan: &[Item<'a>],
+    ours: &Emitted,
+    verifier: &Verifier,
+    faults: &[Fault],
+) -> BySyntax {
+    let texts = inputs.lines.texts();
+    let mut openings = Vec::new();
+    let mut theirs_text = None;
+    if !ours.clashes.is_empty() {
+        let (base, theirs) = (emit(plan, texts, &[Side::Base]), emit(plan, texts, &[Side::Theirs]));
+        openings = conflicts::of_clashes(Sides { base: &base, ours, theirs: &theirs });
+        theirs_text = Some(theirs.text);
+    }
+    conflicts::of_faults(&ours.text, &inputs.lines.lines, faults, &mut openings);
+    let draft = conflicts::draft(&ours.text, &openings);
+    let Some(favor) = inputs.options.favor.filter(|_| !draft.is_clean()) else {
+        let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &ours.reasons);
+        return BySyntax { draft, resolutions };
+    };
+    // By lines keeps more of the other side; by nodes gets the separators right.
+    let candidates = match favor {
+        Favor::Ours => [Some(draft.taking(Side::Ours)), Some(ours.text.clone())],
+        Favor::Theirs => [Some(draft.taking(Side::Theirs)), theirs_text],
+        Favor::Union => {
+            let are_entries = ours
+                .clashes
+                .iter()
+                .flat_map(|(_, clash)| clash.runs.iter().flatten())
+                .all(|node| node.is_entry());
+            [
+                are_entries.then(|| emit(plan, texts, &Side::BRANCHES).text),
+                Some(draft.taking_each(&Side::BRANCHES)),
+            ]
+        }
+    };
+    let (draft, reasons) = match candidates.into_iter().flatten().find(|text| passes_audit(inputs, text)) {
+        Some(text) => (Draft::settled(&text), favored(ours)),
+        None => (draft, ours.reasons.clone()),
+    };
+    BySyntax { resolutions: resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &reasons), draft }
+}
+
+fn favored(emitted: &Emitted) -> Vec<(Range<usize>, Reason)> {
+    let decided = emitted.clashes.iter().map(|(range, _)| (range.clone(), Reason::Favored));
+    emitted.reasons.iter().cloned().chain(decided).collect()
+}
+
+pub(super) fn passes_audit(inputs: &Inputs, text: &[u8]) -> bool {
+    Verifier::new(inputs, text).and_then(|verifier| verifier.audit()).is_ok_and(|faults| faults.is_empty())
+}

@@ -1,0 +1,288 @@
+//! Splices the text of a merged tree from the bytes of the three inputs.
+//!
+//! Separators and white space are not merged as text: [`spacing`] derives them from the versions
+//! in which the neighbours meet, and [`indent`] moves lines that land at another depth. A tree
+//! with clashes is written once for each [`View`]; [`conflicts`] joins those into one draft.
+
+pub(super) mod conflicts;
+mod indent;
+mod spacing;
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+
+pub(super) use indent::Shift;
+
+use super::Reason;
+use super::plan::{Clash, Content, Graft, GraftMode, Item, Part, collect_grafts};
+use crate::syntax::{Kind, Node, NodeId, Role};
+use crate::text::lines::{indentation, line_start};
+use crate::text::{Side, Sides};
+use indent::Frames;
+use spacing::Spacing;
+
+/// Which runs of each clash are written, in order.
+pub(super) type View = &'static [Side];
+
+/// A node as the merger meant it, for the verifier to look for.
+pub(super) struct Placed {
+    pub range: Range<usize>,
+    /// `None` for a leaf, whose kind depends on where it stands, and for merged text.
+    pub kind: Option<Kind>,
+    /// Known for a node that was copied whole.
+    pub hash: Option<u128>,
+}
+
+pub(super) struct Emitted<'p, 'a> {
+    pub text: Vec<u8>,
+    pub placed: Vec<Placed>,
+    /// What was merged from parts, with its node in the base. Inner nodes come first.
+    pub merged: Vec<(Range<usize>, NodeId)>,
+    pub clashes: Vec<(Range<usize>, &'p Clash<'a>)>,
+    pub reasons: Vec<(Range<usize>, Reason)>,
+    /// Nodes of the base whose edits found no copy of their home to go into.
+    pub stranded: Vec<NodeId>,
+}
+
+/// One step in writing a node's children.
+#[derive(Clone, Copy)]
+enum Step<'p, 'a> {
+    Write(Child<'p, 'a>),
+    Open,
+    Close(&'p Clash<'a>),
+}
+
+/// A [`Part`], or a node that is copied as it is.
+#[derive(Clone, Copy)]
+struct Child<'p, 'a> {
+    origin: Sides<Option<Node<'a>>>,
+    sample: Node<'a>,
+    content: &'p Content<'a>,
+    reason: Option<Reason>,
+    /// It comes from another place, so its parent's indentation says nothing about it.
+    grafted: bool,
+}
+
+struct Emitter<'p, 'a> {
+    view: View,
+    grafts: HashMap<Node<'a>, Vec<&'p Graft<'a>>>,
+    /// The homes of grafts and the nodes above them.
+    above_grafts: HashSet<Node<'a>>,
+    in_clash: bool,
+    out: Emitted<'p, 'a>,
+}
+
+pub(super) fn emit<'p, 'a>(plan: &'p [Item<'a>], texts: Sides<&'a [u8]>, view: View) -> Emitted<'p, 'a> {
+    let mut found = Vec::new();
+    collect_grafts(plan, &mut found);
+    let text = Vec::with_capacity(texts.ours.len().max(texts.theirs.len()) + 1024);
+    let (placed, merged, clashes, reasons, stranded) = Default::default();
+    let out = Emitted { text, placed, merged, clashes, reasons, stranded };
+    let mut emitter =
+        Emitter { view, grafts: HashMap::default(), above_grafts: HashSet::default(), in_clash: false, out };
+    for graft in found {
+        emitter.grafts.entry(graft.home).or_default().push(graft);
+        graft.home.ancestors().skip(1).all(|outer| emitter.above_grafts.insert(outer));
+    }
+    let mut steps = Vec::new();
+    emitter.flatten(plan, false, &mut steps);
+    emitter.write_steps(Sides::default(), &steps, &Frames::for_file(texts), false);
+    let unused = emitter.grafts.into_values().flatten().filter(|graft| graft.mode != GraftMode::Flag);
+    emitter.out.stranded.extend(unused.map(|graft| graft.moved));
+    emitter.out
+}
+
+impl<'p, 'a> Child<'p, 'a> {
+    fn of(part: &'p Part<'a>, grafted: bool) -> Self {
+        Child {
+            origin: part.origin,
+            sample: part.sample(),
+            content: &part.content,
+            reason: part.reason,
+            grafted,
+        }
+    }
+
+    fn copy(side: Side, node: Node<'a>) -> Self {
+        let content = match side {
+            Side::Base => &Content::Copy(Side::Base),
+            Side::Ours => &Content::Copy(Side::Ours),
+            Side::Theirs => &Content::Copy(Side::Theirs),
+        };
+        Child { origin: Part::copy(side, node).origin, sample: node, content, reason: None, grafted: false }
+    }
+}
+
+impl<'p, 'a> Emitter<'p, 'a> {
+    fn flatten(&mut self, items: &'p [Item<'a>], grafted: bool, steps: &mut Vec<Step<'p, 'a>>) {
+        for item in items {
+            match item {
+                Item::Part(part) => self.push_child(Child::of(part, grafted), steps),
+                Item::Clash(clash) => {
+                    steps.push(Step::Open);
+                    for &side in self.view {
+                        steps.extend(
+                            clash.runs[side]
+                                .iter()
+                                .map(|&node| Step::Write(Child { grafted, ..Child::copy(side, node) })),
+                        );
+                    }
+                    steps.push(Step::Close(clash));
+                }
+                Item::Graft(_) => {}
+            }
+        }
+    }
+
+    /// Adds a child, or what is grafted in its place.
+    fn push_child(&mut self, child: Child<'p, 'a>, steps: &mut Vec<Step<'p, 'a>>) {
+        let is_copy = matches!(child.content, Content::Copy(_));
+        let Some(grafts) =
+            (is_copy && !self.grafts.is_empty()).then(|| self.grafts.remove(&child.sample)).flatten()
+        else {
+            return steps.push(Step::Write(child));
+        };
+        let (appended, replacing): (Vec<&Graft>, Vec<&Graft>) =
+            grafts.into_iter().partition(|graft| graft.mode == GraftMode::Append);
+        match replacing.split_first() {
+            Some((graft, rivals)) => {
+                self.flatten(&graft.items, true, steps);
+                self.out.stranded.extend(
+                    rivals.iter().filter(|rival| rival.mode != GraftMode::Flag).map(|rival| rival.moved),
+                );
+            }
+            None => steps.push(Step::Write(child)),
+        }
+        appended.into_iter().for_each(|graft| self.flatten(&graft.items, true, steps));
+    }
+
+    fn write_steps(
+        &mut self,
+        parents: Sides<Option<Node<'a>>>,
+        steps: &[Step<'p, 'a>],
+        frames: &Frames<'a>,
+        separated: bool,
+    ) {
+        let children: Vec<Child> = steps
+            .iter()
+            .filter_map(|step| if let Step::Write(child) = step { Some(*child) } else { None })
+            .collect();
+        let spacing = Spacing::new(parents, &children, frames, &self.out.text);
+        let (mut index, mut opened) = (0, 0);
+        for step in steps {
+            match *step {
+                Step::Open => (opened, self.in_clash) = (self.out.text.len(), true),
+                Step::Close(clash) => {
+                    self.out.clashes.push((opened..self.out.text.len(), clash));
+                    self.in_clash = false;
+                }
+                Step::Write(child) => {
+                    spacing.write_gap_before(index, &mut self.out.text);
+                    self.write_child(child, spacing.frames_for(&child), spacing.needs_separator(index));
+                    if separated && matches!(child.sample.role(), Role::Named | Role::Token) {
+                        self.write_separator(parents.ours.or(parents.theirs).and_then(Node::parent));
+                    }
+                    index += 1;
+                }
+            }
+        }
+    }
+
+    fn write_separator(&mut self, list: Option<Node>) {
+        self.out.text.extend(
+            list.and_then(Node::list_rule)
+                .and_then(|list| list.separator.as_deref())
+                .unwrap_or_default()
+                .bytes(),
+        );
+    }
+
+    fn write_child(&mut self, child: Child<'p, 'a>, outer: &Frames<'a>, separated: bool) {
+        let start = self.out.text.len();
+        let is_flat_copy = matches!(child.content, Content::Copy(_))
+            && !child.sample.is_multiline()
+            && self.above_grafts.is_empty();
+        let own = (!is_flat_copy).then(|| self.frames_at(&child, outer)).flatten();
+        let frames = own.as_ref().unwrap_or(outer);
+        let node = child.sample;
+        let mut hash = None;
+        match child.content {
+            Content::Copy(side) if !self.in_clash && self.above_grafts.contains(&node) => {
+                let mut steps = Vec::new();
+                node.parts().for_each(|part| self.push_child(Child::copy(*side, part), &mut steps));
+                self.write_steps(Child::copy(*side, node).origin, &steps, frames, separated);
+            }
+            Content::Copy(side) => {
+                self.copy(node, &frames[*side], separated);
+                hash = Some(node.hash());
+            }
+            Content::Text { text, rigid: true, .. } => self.out.text.extend_from_slice(text),
+            Content::Text { text, like, .. } => frames[*like].copy(text, &mut self.out.text),
+            Content::Children(items, _) => {
+                let mut steps = Vec::new();
+                self.flatten(items, false, &mut steps);
+                self.write_steps(child.origin, &steps, frames, separated);
+            }
+        }
+        let range = start..self.out.text.len();
+        if let (Some(base), None) = (child.origin.base, hash) {
+            self.out.merged.push((range.clone(), base.id));
+        }
+        self.out.reasons.extend(child.reason.map(|reason| (range.clone(), reason)));
+        let is_text = matches!(child.content, Content::Text { .. });
+        if !self.in_clash && !node.is_entry() && !range.is_empty() {
+            self.out.placed.push(Placed {
+                range,
+                kind: (!node.is_leaf() && !is_text).then(|| node.kind()),
+                hash,
+            });
+        }
+    }
+
+    /// A node that starts a line takes its later lines along with that line.
+    fn frames_at(&self, child: &Child<'p, 'a>, outer: &Frames<'a>) -> Option<Frames<'a>> {
+        let text = &self.out.text;
+        let before = &text[text.trim_ascii_end().len()..];
+        let starts_line = before.contains(&b'\n') || before.len() == text.len();
+        let started_line = child.origin.iter().flatten().any(|node| node.starts_line());
+        if child.sample.list_rule().is_some_and(|list| list.offside) && !(starts_line && started_line) {
+            let column = |prefix: &[u8]| vec![b' '; prefix.len()];
+            return Some(outer.anchored(
+                child.origin.map(|node| Some(column(node?.line_prefix()).into())),
+                &column(&text[line_start(text, text.len())..]),
+            ));
+        }
+        let margin = || indentation(&text[line_start(text, text.len())..]);
+        (starts_line || started_line || child.grafted)
+            .then(|| outer.anchored(child.origin.map(|node| Some(node?.indentation().into())), margin()))
+    }
+
+    /// Copies a node. An entry gets its separator or loses it, as its new place demands.
+    fn copy(&mut self, node: Node<'a>, shift: &Shift, separated: bool) {
+        let Some(core) = node.core().filter(|_| node.is_entry()) else {
+            return shift.copy_range(node, node.range(), &mut self.out.text);
+        };
+        shift.copy_range(node, node.start()..core.start(), &mut self.out.text);
+        let start = self.out.text.len();
+        shift.copy_range(core, core.range(), &mut self.out.text);
+        if !self.in_clash {
+            let kind = (!core.is_leaf()).then(|| core.kind());
+            self.out.placed.push(Placed { range: start..self.out.text.len(), kind, hash: Some(core.hash()) });
+        }
+        let mut rest = core.end();
+        match node.separator() {
+            None if separated => self.write_separator(node.parent()),
+            Some(separator) if !separated => {
+                shift.copy_range(
+                    node,
+                    rest..separator.start() - separator.gap_before().len(),
+                    &mut self.out.text,
+                );
+                rest = separator.end();
+            }
+            _ => {}
+        }
+        shift.copy_range(node, rest..node.end(), &mut self.out.text);
+    }
+}

@@ -1,0 +1,137 @@
+//! The merged tree: which nodes of which version go where. It holds no layout.
+
+use super::{Cause, Reason};
+use crate::syntax::{Node, NodeId};
+use crate::text::{Side, Sides};
+
+pub(super) enum Item<'a> {
+    Part(Part<'a>),
+    Clash(Clash<'a>),
+    /// Puts nothing here, but changes a node that is copied elsewhere.
+    Graft(Graft<'a>),
+}
+
+/// One node of the result.
+pub(super) struct Part<'a> {
+    /// The nodes that it stands for. At least one side has one.
+    pub origin: Sides<Option<Node<'a>>>,
+    pub content: Content<'a>,
+    pub reason: Option<Reason>,
+}
+
+pub(super) enum Content<'a> {
+    /// That side's node, whole.
+    Copy(Side),
+    /// New text, indented as that side's node is. Rigid text may not be indented anew.
+    Text {
+        text: Vec<u8>,
+        like: Side,
+        rigid: bool,
+    },
+    Children(Vec<Item<'a>>, Trouble),
+}
+
+/// Siblings in each version between which a person has to choose.
+pub(super) struct Clash<'a> {
+    pub runs: Sides<Vec<Node<'a>>>,
+    pub cause: Cause,
+    /// Gives the conflict its place.
+    pub at: Node<'a>,
+}
+
+/// One side's edit, carried to where the other side moved the code.
+pub(super) struct Graft<'a> {
+    /// The base's node that moved.
+    pub moved: NodeId,
+    /// Where it is in the version of the side that moved it.
+    pub home: Node<'a>,
+    pub items: Vec<Item<'a>>,
+    pub mode: GraftMode,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum GraftMode {
+    /// The items replace the home.
+    Replace,
+    /// The items go after it.
+    Append,
+    /// The items replace it with a conflict. Unlike an edit, that need not arrive.
+    Flag,
+}
+
+/// The worst conflict in some items.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Trouble {
+    None,
+    /// One that git's line merge may settle.
+    Soft,
+    /// One that a line merge would overlook.
+    Firm,
+}
+
+impl<'a> Part<'a> {
+    pub fn copy(side: Side, node: Node<'a>) -> Self {
+        let origin = Sides::from_fn(|version| (version == side).then_some(node));
+        Part { origin, content: Content::Copy(side), reason: None }
+    }
+
+    pub fn of(versions: Sides<Node<'a>>, content: Content<'a>) -> Self {
+        Part { origin: versions.map(Some), content, reason: None }
+    }
+
+    pub fn because(self, reason: Reason) -> Self {
+        Part { reason: Some(reason), ..self }
+    }
+
+    /// A node that shows what kind of thing this is.
+    pub fn sample(&self) -> Node<'a> {
+        let first = match self.content {
+            Content::Copy(side) | Content::Text { like: side, .. } => side,
+            Content::Children(..) => Side::Ours,
+        };
+        self.origin[first].or(self.origin.theirs).or(self.origin.base).expect("a part has an origin")
+    }
+}
+
+impl<'a> Content<'a> {
+    pub fn children(items: Vec<Item<'a>>) -> Self {
+        let trouble = Trouble::of(&items);
+        Content::Children(items, trouble)
+    }
+}
+
+impl<'a> Item<'a> {
+    /// A conflict over one node, which some versions may lack.
+    pub fn clash(versions: Sides<Option<Node<'a>>>, at: Node<'a>, cause: Cause) -> Self {
+        Item::Clash(Clash { runs: versions.map(Vec::from_iter), cause, at })
+    }
+}
+
+impl Trouble {
+    pub fn of(items: &[Item]) -> Trouble {
+        let of_item = |item: &Item| match item {
+            Item::Part(Part { content: Content::Children(_, trouble), .. }) => *trouble,
+            Item::Part(_) => Trouble::None,
+            Item::Clash(clash) => match clash.cause {
+                Cause::BothEdited | Cause::BothInserted | Cause::DeletedAndEdited { .. } => Trouble::Soft,
+                _ => Trouble::Firm,
+            },
+            Item::Graft(graft) => Trouble::of(&graft.items),
+        };
+        items.iter().map(of_item).max().unwrap_or(Trouble::None)
+    }
+}
+
+/// Every graft in some items, at any depth.
+pub(super) fn collect_grafts<'p, 'a>(items: &'p [Item<'a>], found: &mut Vec<&'p Graft<'a>>) {
+    for item in items {
+        match item {
+            Item::Part(Part { content: Content::Children(inner, _), .. }) => collect_grafts(inner, found),
+            Item::Graft(graft) => {
+                found.push(graft);
+                collect_grafts(&graft.items, found);
+            }
+            Item::Part(_) | Item::Clash(_) => {}
+        }
+    }
+}

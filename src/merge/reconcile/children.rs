@@ -1,0 +1,134 @@
+//! Walks the children of one node in its three versions, as diff3 walks lines.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::Reconciler;
+use super::imports::ImportPlan;
+use super::region::Refusal;
+use crate::diff::{Alignment, Edit};
+use crate::merge::plan::{Clash, Item};
+use crate::syntax::Node;
+use crate::syntax::keys::{Key, set_rule};
+use crate::syntax::profile::{Order, SetRule};
+use crate::text::line_merge::{Region, regions};
+use crate::text::lines::Hunk;
+use crate::text::{Side, Sides};
+
+/// The children of one node in its three versions, and how they correspond.
+pub(super) struct Siblings<'r, 'a> {
+    pub reconciler: &'r Reconciler<'a>,
+    pub parents: Sides<Option<Node<'a>>>,
+    /// The parent in some version.
+    pub parent: Node<'a>,
+    pub nodes: Sides<Vec<Node<'a>>>,
+    /// From the base to each side.
+    pub alignments: Sides<Rc<Alignment>>,
+    pub hunks: Sides<Vec<Hunk>>,
+    /// Why the order is free, if it is in all versions.
+    pub set: Option<&'static SetRule>,
+    /// For a child that both sides added, its position in the other side.
+    pub twins: Sides<HashMap<usize, usize>>,
+    pub imports: ImportPlan<'a>,
+}
+
+impl<'a> Reconciler<'a> {
+    /// `None` if the whole node is to be one conflict.
+    pub(super) fn merge_children(&self, parents: Sides<Option<Node<'a>>>) -> Option<Vec<Item<'a>>> {
+        let parent = parents.base.or(parents.ours)?;
+        let nodes: Sides<Vec<Node>> =
+            parents.map(|parent| parent.into_iter().flat_map(Node::parts).collect());
+        let alignments = Sides::from_fn(|side| match (side, parents.base.zip(parents[side])) {
+            (Side::Base, _) => Rc::new(Alignment::unrelated(0, 0)),
+            (_, Some((base, changed))) => self.differ.align(base, changed),
+            (_, None) => Rc::new(Alignment::unrelated(0, nodes[side].len())),
+        });
+        let mut rules = parents.iter().flatten().map(|&list| set_rule(list, self.differ.file_name));
+        let set = rules.next().flatten().filter(|_| rules.all(|rule| rule.is_some()));
+        let hunks = alignments.as_ref().map(|alignment| alignment.hunks());
+        let (twins, imports) = Default::default();
+        let mut siblings =
+            Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
+        siblings.merge().or_else(|| {
+            // A conflict cannot hold one end of a move, so the moves become deletions and insertions.
+            let has_moves = siblings
+                .alignments
+                .iter()
+                .any(|one| one.old.iter().any(|edit| matches!(edit, Edit::Moved(_))));
+            siblings.alignments =
+                siblings.alignments.as_ref().map(|alignment| Rc::new(alignment.without_moves()));
+            has_moves.then(|| siblings.merge())?
+        })
+    }
+}
+
+impl<'a> Siblings<'_, 'a> {
+    fn merge(&mut self) -> Option<Vec<Item<'a>>> {
+        let regions = regions(&self.hunks);
+        self.imports = self.plan_imports();
+        self.twins = self.find_twins(&regions);
+        // The regions come first: if one gives up, nothing below the kept children is merged twice.
+        let settled: Vec<Vec<Item>> =
+            regions.iter().map(|region| self.settle_or_clash(region)).collect::<Option<_>>()?;
+        let mut items = Vec::with_capacity(self.nodes.ours.len());
+        let mut done = 0;
+        for (region, mut settled) in regions.iter().zip(settled) {
+            (done..region.base.start).for_each(|kept| self.merge_base_child(kept, &mut items));
+            items.append(&mut settled);
+            done = region.base.end;
+        }
+        (done..self.nodes.base.len()).for_each(|kept| self.merge_base_child(kept, &mut items));
+        self.rehome_additions(&mut items);
+        Some(items)
+    }
+
+    fn settle_or_clash(&self, region: &Region) -> Option<Vec<Item<'a>>> {
+        let Refusal(cause) = match self.settle(region) {
+            Ok(items) => return Some(items),
+            Err(refusal) => refusal,
+        };
+        let is_move = |edit: &Edit<usize>| matches!(edit, Edit::Moved(_));
+        let holds_a_move = Side::BRANCHES.iter().any(|&side| {
+            let alignment = &self.alignments[side];
+            alignment.old[region.base.clone()].iter().chain(&alignment.new[region[side].clone()]).any(is_move)
+        });
+        let runs = Sides::from_fn(|side| self.nodes[side][region[side].clone()].to_vec());
+        // An entry has one element, whatever else is in doubt.
+        let splits_entry = self.parent.is_entry()
+            && runs.iter().flatten().any(|node| node.parent().and_then(Node::core) == Some(*node));
+        let at = match runs.base[..] {
+            [only] => only,
+            _ => self.parent,
+        };
+        (!holds_a_move && !splits_entry).then(|| vec![Item::Clash(Clash { runs, cause, at })])
+    }
+
+    /// A child of the base in every version that still has it.
+    pub fn versions_of(&self, base: usize) -> Sides<Option<Node<'a>>> {
+        Sides::from_fn(|side| match side {
+            Side::Base => Some(self.nodes.base[base]),
+            _ => self.alignments[side].old[base].partner().map(|at| self.nodes[side][at]),
+        })
+    }
+
+    /// Merges a child of the base that both sides still have.
+    pub fn merge_base_child(&self, base: usize, out: &mut Vec<Item<'a>>) {
+        let versions = self.versions_of(base);
+        if !self.imports.apply(versions, out)
+            && let Some(versions) = versions.complete()
+        {
+            self.reconciler.merge(versions, out);
+        }
+    }
+
+    pub fn key(&self, node: Node) -> Option<Key> {
+        Key::within(node, self.set)
+    }
+
+    /// The key of a child whose position means nothing.
+    pub fn free_key(&self, node: Node) -> Option<Key> {
+        let in_set = self.set.is_some() || self.parent.is_entry();
+        in_set.then(|| self.key(node)).flatten().filter(|key| key.rule.order != Order::Fixed)
+    }
+}

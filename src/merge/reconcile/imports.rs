@@ -1,0 +1,185 @@
+//! Merges a list's import statements as one set of paths, however each side spells them.
+//!
+//! The set is merged first. Then each path goes to one statement that holds it on some side, and
+//! each statement is kept, dropped or respelt to hold just its share.
+
+use foldhash::{HashMap, HashSet};
+
+use super::children::Siblings;
+use super::fuller;
+use crate::diff::Edit;
+use crate::merge::plan::{Content, Item, Part};
+use crate::merge::{Cause, Reason};
+use crate::syntax::Node;
+use crate::syntax::dialects::Import;
+use crate::text::{Side, Sides};
+
+#[derive(Clone)]
+enum Verdict {
+    Drop,
+    Copy(Side),
+    /// That side's entry with another text for its statement.
+    Respell(Side, Vec<u8>),
+    Clash,
+}
+
+/// What becomes of each import statement that a side changed, under each of its entries.
+#[derive(Default)]
+pub(super) struct ImportPlan<'a>(HashMap<Node<'a>, Verdict>);
+
+/// One statement in the versions that have it.
+struct Statement<'a> {
+    entries: Sides<Option<Node<'a>>>,
+    imports: Sides<Vec<Import<'a>>>,
+}
+
+impl<'a> ImportPlan<'a> {
+    pub fn covers(&self, entry: Node<'a>) -> bool {
+        self.0.contains_key(&entry)
+    }
+
+    /// Adds the items for an entry, and says whether the plan covers it.
+    pub fn apply(&self, origin: Sides<Option<Node<'a>>>, out: &mut Vec<Item<'a>>) -> bool {
+        let Some(entry) = origin.ours.or(origin.theirs).filter(|_| !self.0.is_empty()) else { return false };
+        let content = match self.0.get(&entry) {
+            None => return false,
+            Some(Verdict::Drop) => return true,
+            Some(Verdict::Clash) => {
+                out.push(Item::clash(origin, entry, Cause::BothEdited));
+                return true;
+            }
+            Some(Verdict::Copy(side)) => Content::Copy(*side),
+            Some(Verdict::Respell(side, text)) => {
+                let entry = origin[*side].unwrap_or(entry);
+                let respelt = |child: Node<'a>| match Some(child) == entry.core() {
+                    true => Part {
+                        content: Content::Text { text: text.clone(), like: *side, rigid: false },
+                        ..Part::copy(*side, child)
+                    },
+                    false => Part::copy(*side, child),
+                };
+                Content::children(entry.parts().map(respelt).map(Item::Part).collect())
+            }
+        };
+        out.push(Item::Part(Part { origin, content, reason: Some(Reason::Imports) }));
+        true
+    }
+}
+
+impl<'a> Siblings<'_, 'a> {
+    pub fn plan_imports(&self) -> ImportPlan<'a> {
+        let statements = if self.set.is_some() { self.changed_imports() } else { Vec::new() };
+        let changed_by = |side: Side| {
+            statements.iter().any(|one| one.entries[side].map(Node::hash) != one.entries.base.map(Node::hash))
+        };
+        if !changed_by(Side::Ours) || !changed_by(Side::Theirs) {
+            return ImportPlan::default();
+        }
+        // For each path, the statement that holds it in each version.
+        let mut holders = HashMap::<&Import, Sides<Option<usize>>>::default();
+        for (index, statement) in statements.iter().enumerate() {
+            for side in Side::ALL {
+                statement.imports[side]
+                    .iter()
+                    .for_each(|import| holders.entry(import).or_default()[side] = Some(index));
+            }
+        }
+        let claim = |index: usize| {
+            let statement: &Statement = &statements[index];
+            let has_comments = statement.entries.iter().flatten().any(|entry| entry.parts().count() > 1);
+            (has_comments, statement.entries.base.is_some(), statement.imports.iter().map(Vec::len).max())
+        };
+        let owner = |held: &Sides<Option<usize>>| match held.winner() {
+            Some(side) => held[side],
+            None => held
+                .ours
+                .zip(held.theirs)
+                .map(|(ours, theirs)| if claim(theirs) > claim(ours) { theirs } else { ours }),
+        };
+        let mut plan = ImportPlan::default();
+        for (index, statement) in statements.iter().enumerate() {
+            let mut seen = HashSet::default();
+            let held = statement.imports.ours.iter().chain(&statement.imports.theirs);
+            let share: Vec<Import> = held
+                .filter(|import| owner(&holders[import]) == Some(index) && seen.insert(*import))
+                .cloned()
+                .collect();
+            if let Some(verdict) = statement.verdict(&share) {
+                plan.0.extend(statement.entries.iter().flatten().map(|&entry| (entry, verdict.clone())));
+            }
+        }
+        plan
+    }
+
+    fn changed_imports(&self) -> Vec<Statement<'a>> {
+        let is_changed = |entries: &Sides<Option<Node>>| {
+            entries.iter().any(|entry| entry.map(Node::hash) != entries.base.map(Node::hash))
+        };
+        let from_base = (0..self.nodes.base.len()).map(|base| self.versions_of(base)).filter(is_changed);
+        let added = Side::BRANCHES.into_iter().flat_map(|side| {
+            let new = self.nodes[side]
+                .iter()
+                .zip(&self.alignments[side].new)
+                .filter(|(_, edit)| **edit == Edit::Delete);
+            new.map(move |(&node, _)| Part::copy(side, node).origin)
+        });
+        let read = |entries: Sides<Option<Node<'a>>>| {
+            let imports = entries.map(|entry| match entry {
+                Some(entry) => entry.grammar().dialect.imports(entry.core().filter(|_| entry.is_entry())?),
+                None => Some(Vec::new()),
+            });
+            Some(Statement { entries, imports: imports.complete()? })
+        };
+        from_base.chain(added).filter_map(read).collect()
+    }
+}
+
+impl Statement<'_> {
+    /// `None` leaves the statement to the general merge.
+    fn verdict(&self, share: &[Import]) -> Option<Verdict> {
+        let trimmings = self.entries.map(|entry| {
+            let comments = |entry: Node| {
+                entry
+                    .leaves()
+                    .filter(|leaf| leaf.role() == crate::syntax::Role::Comment)
+                    .map(Node::hash)
+                    .collect::<Vec<_>>()
+            };
+            entry.map(comments).unwrap_or_default()
+        });
+        let commenter = trimmings.winner()?;
+        if share.is_empty() && !self.imports.iter().all(Vec::is_empty) {
+            let loses_a_comment =
+                trimmings[commenter].iter().any(|comment| !trimmings.base.contains(comment));
+            return (!loses_a_comment).then_some(Verdict::Drop);
+        }
+        // The side that changed the statement goes first: its layout is the newer.
+        let first = match (
+            self.entries.map(|entry| entry.map(Node::text)).winner(),
+            self.entries.ours.zip(self.entries.theirs),
+        ) {
+            (None, Some((ours, theirs))) => fuller(ours, theirs),
+            (winner, _) => winner.unwrap_or(Side::Ours),
+        };
+        let has_the_comments =
+            |side: &Side| trimmings[*side] == trimmings[commenter] || self.entries[commenter].is_none();
+        let templates = [first, first.other()]
+            .into_iter()
+            .filter(has_the_comments)
+            .filter_map(|side| Some((side, self.entries[side]?.core()?)));
+        let fits = |side: Side| {
+            self.imports[side].len() == share.len()
+                && self.imports[side].iter().all(|import| share.contains(import))
+        };
+        if let Some((side, _)) = templates.clone().find(|&(side, _)| fits(side)) {
+            return Some(Verdict::Copy(side));
+        }
+        let respelt = templates.into_iter().find_map(|(side, core)| {
+            let other = self.entries[side.other()].and_then(Node::core);
+            Some(Verdict::Respell(side, core.grammar().dialect.respell_imports(core, other, share)?))
+        });
+        // With all three versions at hand, the list inside the statement can still be merged.
+        let same_qualifier = share.windows(2).all(|pair| pair[0].qualifier == pair[1].qualifier);
+        respelt.or((self.entries.complete().is_none() || !same_qualifier).then_some(Verdict::Clash))
+    }
+}

@@ -1,0 +1,116 @@
+//! Says what became of each conflict that git would have left, and why.
+
+use std::ops::Range;
+
+use super::inputs::Inputs;
+use super::{Reason, Resolution};
+use crate::syntax::Tree;
+use crate::syntax::keys::place;
+use crate::text::Side;
+use crate::text::draft::{Chunk, Draft};
+use crate::text::line_merge::Region;
+use crate::text::lines::{Lines, count_newlines, diff_lines, map_range};
+
+/// `emitted` is the text that `tree` and `reasons` describe: the draft before its conflicts were
+/// narrowed or decided. Lines count from 0, in the draft with our side of each conflict.
+pub(super) fn resolutions<Why>(
+    inputs: &Inputs,
+    draft: &Draft<Why>,
+    emitted: &[u8],
+    tree: Option<&Tree>,
+    reasons: &[(Range<usize>, Reason)],
+) -> Vec<Resolution> {
+    let by_lines = inputs.lines;
+    let (text, git_text) = (draft.taking(Side::Ours), by_lines.draft().taking(Side::Ours));
+    let (merged, git) = (Lines::new(&text), Lines::new(&git_text));
+    let hunks = diff_lines(&git, &merged);
+    let emitted_lines = Lines::new(emitted);
+    let to_emitted = if emitted == text { Vec::new() } else { diff_lines(&merged, &emitted_lines) };
+    let open = open_lines(draft);
+
+    let mut disputed = disputed_regions(inputs);
+    if disputed.is_empty() {
+        // The lines merged and failed the audit, so what changed from git's text is the news.
+        let changed = hunks.iter().map(|hunk| (None, hunk.old.clone()));
+        disputed.extend(changed);
+    }
+    let mut reasons = reasons.to_vec();
+    reasons.sort_by_key(|(range, _)| range.start);
+    let resolution = |(region, in_git): (Option<&Region>, Range<usize>)| {
+        let lines = map_range(&hunks, &in_git);
+        let next_open = open.get(open.partition_point(|open| open.end < lines.start));
+        if next_open.is_some_and(|open| open.start <= lines.end) {
+            return None;
+        }
+        let bytes = emitted_lines.bytes(map_range(&to_emitted, &lines));
+        let inside = &reasons[reasons.partition_point(|(range, _)| range.start + 1 < bytes.start)..];
+        let mut found: Vec<Reason> = inside
+            .iter()
+            .take_while(|(range, _)| range.start < bytes.end)
+            .map(|(_, reason)| *reason)
+            .collect();
+        let around = || {
+            reasons[..reasons.len() - inside.len()]
+                .iter()
+                .rev()
+                .take(8)
+                .find(|(range, _)| range.end >= bytes.end)
+        };
+        if found.is_empty() {
+            found.push(around().map_or(Reason::SeparateParts, |(_, reason)| *reason));
+        }
+        found.sort_unstable();
+        found.dedup();
+        let shown = &emitted[bytes.clone()];
+        let start = bytes.end - shown.trim_ascii_start().len();
+        let versions = match region {
+            Some(region) => by_lines.text_of(region).map(<[u8]>::to_vec),
+            None => crate::text::Sides {
+                base: Vec::new(),
+                ours: git.slice(in_git.clone()).to_vec(),
+                theirs: git.slice(in_git).to_vec(),
+            },
+        };
+        let place = tree
+            .map(|tree| place(tree.covering(start..start + shown.trim_ascii().len())))
+            .unwrap_or_default();
+        Some(Resolution { lines, place, versions, reasons: found })
+    };
+    disputed.into_iter().filter_map(resolution).collect()
+}
+
+/// The regions that conflict by lines, each with its lines in the line merge that takes our side.
+fn disputed_regions<'i>(inputs: &'i Inputs) -> Vec<(Option<&'i Region>, Range<usize>)> {
+    let (mut base_done, mut line) = (0, 0);
+    let mut found = Vec::new();
+    for region in &inputs.lines.regions {
+        let winner = inputs.lines.text_of(region).winner();
+        let start = line + region.base.start - base_done;
+        (base_done, line) = (region.base.end, start + region[winner.unwrap_or(Side::Ours)].len());
+        found.extend(winner.is_none().then_some((Some(region), start..line)));
+    }
+    found
+}
+
+fn open_lines<Why>(draft: &Draft<Why>) -> Vec<Range<usize>> {
+    let mut line = 0;
+    let spans = draft.chunks().iter().filter_map(|chunk| {
+        let start = line;
+        let (Chunk::Settled(text) | Chunk::Open(crate::text::Sides { ours: text, .. }, _)) = chunk;
+        line += count_newlines(text);
+        matches!(chunk, Chunk::Open(..)).then_some(start..line)
+    });
+    spans.collect()
+}
+
+/// Counts the resolutions' lines from 1, in the text with markers.
+pub(super) fn renumber<Why>(resolutions: &mut [Resolution], draft: &Draft<Why>, marked: &[u8]) {
+    let hunks = match resolutions.is_empty() || draft.is_clean() {
+        true => Vec::new(),
+        false => diff_lines(&Lines::new(&draft.taking(Side::Ours)), &Lines::new(marked)),
+    };
+    for resolution in resolutions {
+        let lines = map_range(&hunks, &resolution.lines);
+        resolution.lines = lines.start + 1..lines.end + 1;
+    }
+}

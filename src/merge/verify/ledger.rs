@@ -1,0 +1,217 @@
+//! The ledger of tokens: the merge changes each token's count as the two sides did together.
+//!
+//! A change that both sides made counts once, and the ledger cannot know which those are. So it
+//! allows as much as the lines that both sides added, or both removed, could explain. It reads
+//! plain words and signs, comments too. Imports are counted by their full path.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::{Fault, Undecided, Verifier};
+use crate::merge::{Cause, Fallback};
+use crate::syntax::dialects::Import;
+use crate::syntax::{Node, Tree};
+use crate::text::lines::{Hunk, Lines};
+use crate::text::words::{is_word_byte, token_ranges, tokens};
+use crate::text::{Side, Sides};
+
+#[derive(Clone, Copy, Default)]
+struct Change {
+    added: i64,
+    removed: i64,
+}
+
+impl Change {
+    fn net(self) -> i64 {
+        self.added - self.removed
+    }
+}
+
+#[derive(Default)]
+struct Account {
+    ours: Change,
+    theirs: Change,
+    merged: Change,
+    /// Allowed either way.
+    leeway: i64,
+}
+
+impl Account {
+    /// By how much the merge is under (negative) or over what the sides explain.
+    fn excess(&self) -> i64 {
+        let both = self.ours.net() + self.theirs.net();
+        let least = both - self.ours.added.min(self.theirs.added) - self.leeway;
+        let most = both + self.ours.removed.min(self.theirs.removed) + self.leeway;
+        self.merged.net() - self.merged.net().clamp(least, most)
+    }
+}
+
+#[derive(Default)]
+struct Ledger<'l>(HashMap<&'l [u8], Account>);
+
+impl<'l> Ledger<'l> {
+    fn enter(&mut self, text: &'l [u8], book: impl Fn(&mut Account)) {
+        tokens(text).for_each(|token| book(self.0.entry(token).or_default()));
+    }
+
+    fn enter_hunks(
+        &mut self,
+        base: &Lines<'l>,
+        changed: &Lines<'l>,
+        hunks: &[Hunk],
+        column: fn(&mut Account) -> &mut Change,
+    ) {
+        for hunk in hunks {
+            self.enter(base.slice(hunk.old.clone()), |account| column(account).removed += 1);
+            self.enter(changed.slice(hunk.new.clone()), |account| column(account).added += 1);
+        }
+    }
+}
+
+/// The import statements of a tree.
+fn import_statements<'a>(tree: &'a Tree<'a>) -> Vec<(Node<'a>, Vec<Import<'a>>)> {
+    let entries = tree.nodes().filter(|node| node.is_entry());
+    entries.filter_map(|entry| Some((entry, tree.grammar.dialect.imports(entry.core()?)?))).collect()
+}
+
+impl Verifier<'_, '_> {
+    pub(super) fn unbalanced(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
+        let mut faults = self.unbalanced_tokens(undecided, |_, _| true)?;
+        if undecided.is_empty() {
+            faults.extend(self.unbalanced_imports()?);
+        }
+        Ok(faults)
+    }
+
+    /// What a side changed and a person's resolution does not have. What they wrote anew is fine.
+    pub fn dropped_changes(&self) -> Result<Vec<Fault>, Fallback> {
+        let undoes_a_change = |token: &[u8], account: &Account| {
+            let direction = account.excess().signum();
+            is_word_byte(token[0])
+                && [account.ours, account.theirs].iter().any(|side| side.net().signum() == -direction)
+        };
+        Ok([self.unbalanced_tokens(&[], undoes_a_change)?, self.unbalanced_imports()?].concat())
+    }
+
+    fn unbalanced_tokens(
+        &self,
+        undecided: &Undecided,
+        counts: impl Fn(&[u8], &Account) -> bool,
+    ) -> Result<Vec<Fault>, Fallback> {
+        let (inputs, trees) = (self.inputs.lines, self.inputs.trees()?);
+        let base = &inputs.lines.base;
+        let mut ledger = Ledger::default();
+        ledger.enter_hunks(base, &inputs.lines.ours, &inputs.hunks.ours, |account| &mut account.ours);
+        ledger.enter_hunks(base, &inputs.lines.theirs, &inputs.hunks.theirs, |account| &mut account.theirs);
+        ledger.enter_hunks(base, &self.lines, &self.hunks, |account| &mut account.merged);
+        for conflict in undecided {
+            conflict.theirs.iter().for_each(|text| ledger.enter(text, |account| account.merged.added += 1));
+            conflict.base.iter().for_each(|text| ledger.enter(text, |account| account.merged.removed += 1));
+        }
+        let suspects = |ledger: &Ledger<'_>| -> Vec<(Vec<u8>, i64)> {
+            let separators =
+                trees.base.grammar.profile.lists.iter().filter_map(|list| list.separator.as_deref());
+            let is_separator =
+                |token: &[u8]| separators.clone().any(|separator| separator.as_bytes() == token);
+            let off = ledger.0.iter().filter(|(token, account)| {
+                account.excess() != 0 && !is_separator(token) && counts(token, account)
+            });
+            let mut off: Vec<_> = off.map(|(token, account)| (token.to_vec(), account.excess())).collect();
+            off.sort_by(|one, other| other.0.len().cmp(&one.0.len()).then(one.cmp(other)));
+            off
+        };
+        if suspects(&ledger).is_empty() {
+            return Ok(Vec::new());
+        }
+        self.allow_for_respelling(&mut ledger, trees);
+        let fault = |(token, excess): (Vec<u8>, i64)| {
+            let name = String::from_utf8_lossy(&token).into_owned();
+            let cause = if excess < 0 { Cause::Dropped(name) } else { Cause::Surplus(name) };
+            Fault { ranges: self.places_of(&token), place: String::new(), cause }
+        };
+        Ok(suspects(&ledger).into_iter().take(20).map(fault).collect())
+    }
+
+    /// Imports are spelt anew. And where both sides changed, a diff of lines keeps lines that merely
+    /// look the same, such as `}`, and so hides that both sides removed or added them.
+    fn allow_for_respelling<'l>(&'l self, ledger: &mut Ledger<'l>, trees: Sides<&'l Tree<'l>>) {
+        let statements = trees.map(import_statements);
+        let hashes = statements
+            .as_ref()
+            .map(|all| all.iter().map(|(entry, _)| entry.hash()).collect::<foldhash::HashSet<_>>());
+        let changed = statements
+            .iter()
+            .flatten()
+            .filter(|(entry, _)| !hashes.iter().all(|own| own.contains(&entry.hash())));
+        for leaf in changed.flat_map(|(entry, _)| entry.code()) {
+            ledger.enter(leaf.text(), |account| account.leeway += 1);
+        }
+        let lines = self.inputs.lines;
+        for region in &lines.regions {
+            let texts = lines.text_of(region);
+            if texts.ours != texts.base && texts.theirs != texts.base {
+                for side in Side::ALL {
+                    let own = lines.lines[side].slice(region[side].clone());
+                    let recurs = |line: &&[u8]| Lines::new(texts.base).iter().any(|other| other == *line);
+                    let kept = Lines::new(own)
+                        .iter()
+                        .filter(|line| side != Side::Base && texts.base.len() < 1 << 16 && recurs(line))
+                        .collect::<Vec<_>>();
+                    kept.into_iter().for_each(|line| ledger.enter(line, |account| account.leeway += 1));
+                }
+            }
+        }
+    }
+
+    /// The merged lines of each stretch in which both sides made changes and a token occurs.
+    fn places_of(&self, token: &[u8]) -> Vec<Range<usize>> {
+        let lines = self.inputs.lines;
+        let holds = |text: &[u8]| token_ranges(text).any(|range| text[range] == *token);
+        let mut found: Vec<_> = lines
+            .regions
+            .iter()
+            .filter(|region| lines.text_of(region).iter().any(|text| holds(text)))
+            .collect();
+        if found.iter().any(|region| lines.text_of(region).winner().is_none()) {
+            found.retain(|region| lines.text_of(region).winner().is_none());
+        }
+        let merged = |base: &Range<usize>| self.lines.bytes(crate::text::lines::map_range(&self.hunks, base));
+        found.into_iter().map(|region| merged(&region.base)).collect()
+    }
+
+    fn unbalanced_imports(&self) -> Result<Vec<Fault>, Fallback> {
+        let Some(tree) = &self.tree else { return Ok(Vec::new()) };
+        let (inputs, merged) = (self.inputs.trees()?.map(import_statements), import_statements(tree));
+        let mut accounts = HashMap::<&Import, (Sides<i64>, Vec<Node>)>::default();
+        for side in Side::ALL {
+            inputs[side]
+                .iter()
+                .flat_map(|(_, imports)| imports)
+                .for_each(|import| accounts.entry(import).or_default().0[side] += 1);
+        }
+        for (entry, imports) in &merged {
+            imports.iter().for_each(|import| accounts.entry(import).or_default().1.push(*entry));
+        }
+        let mut accounts: Vec<_> = accounts.into_iter().collect();
+        accounts.sort_by_key(|(import, _)| *import);
+        let faults = accounts.into_iter().filter_map(|(import, (counts, entries))| {
+            let (ours, theirs) = (counts.ours - counts.base, counts.theirs - counts.base);
+            // The same import in two scopes may be one change or two.
+            let overlap = if ours * theirs > 0 { ours.signum() * ours.abs().min(theirs.abs()) } else { 0 };
+            let expected = [counts.base + ours + theirs, counts.base + ours + theirs - overlap]
+                .map(|count| count.max(0));
+            let name = String::from_utf8_lossy(import.binds.or(import.path.last().copied())?).into_owned();
+            let found = entries.len() as i64;
+            if found < expected[0].min(expected[1]) {
+                return Some(Fault {
+                    ranges: self.places_of(name.as_bytes()),
+                    ..Fault::at(&[], Cause::Dropped(name))
+                });
+            }
+            (found > expected[0].max(expected[1]) && counts != Sides::default())
+                .then(|| Fault::at(&entries, Cause::Surplus(name)))
+        });
+        Ok(faults.collect())
+    }
+}

@@ -1,0 +1,99 @@
+//! Checks a merged text against the three inputs. It shares no logic with the merger: it sees the
+//! text, parses it again, and is told only where the merger meant each node to be.
+//!
+//! | module | check |
+//! |---|---|
+//! | [`shape`] | it parses, with no new error, to the tree that was intended |
+//! | [`ledger`] | what a side added is there, what it removed is gone, nothing comes from nowhere |
+//! | [`duplicates`] | no key is defined twice |
+//! | [`names`] | no new code uses a name that the other side removed |
+
+mod duplicates;
+mod ledger;
+mod names;
+mod shape;
+
+use std::ops::Range;
+
+use super::emit::Placed;
+use super::inputs::Inputs;
+use super::{Cause, Fallback};
+use crate::syntax::keys::place;
+use crate::syntax::parse::{ParseError, parse};
+use crate::syntax::{Node, Tree};
+use crate::text::Sides;
+use crate::text::lines::{Hunk, Lines, diff_lines};
+
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    /// The places in the merged text that have to do with it. There may be none.
+    pub ranges: Vec<Range<usize>>,
+    pub place: String,
+    pub cause: Cause,
+}
+
+impl Fault {
+    fn at(nodes: &[Node], cause: Cause) -> Self {
+        let place = nodes.last().map(|&node| place(node)).unwrap_or_default();
+        Fault { ranges: nodes.iter().map(|node| node.range()).collect(), place, cause }
+    }
+}
+
+/// A merged text, parsed again.
+pub(super) struct Verifier<'v, 't> {
+    inputs: &'v Inputs<'t>,
+    lines: Lines<'v>,
+    /// From the base to the merged text.
+    pub hunks: Vec<Hunk>,
+    /// `None` if the grammar makes nothing of it.
+    pub tree: Option<Tree<'v>>,
+}
+
+/// The texts of the conflicts that stand in a merged text with our side chosen.
+pub(super) type Undecided<'u> = [Sides<Vec<&'u [u8]>>];
+
+impl<'v, 't> Verifier<'v, 't> {
+    pub fn new(inputs: &'v Inputs<'t>, text: &'v [u8]) -> Result<Self, Fallback> {
+        let lines = Lines::new(text);
+        let hunks = diff_lines(&inputs.lines.lines.base, &lines);
+        let tree = match parse(text, inputs.language) {
+            Ok(tree) => Some(tree),
+            Err(ParseError::Unparsable) => None,
+            Err(ParseError::Limit(limit)) => return Err(Fallback::Limit(limit)),
+        };
+        Ok(Verifier { inputs, lines, hunks, tree })
+    }
+
+    /// The checks of the merger's own work. A fault here means that the text is not to be used.
+    pub fn check_craft(&self, placed: &[Placed], undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
+        let mut faults = self.syntax_faults()?;
+        if faults.is_empty() {
+            faults = self.misplaced(placed);
+        }
+        if faults.is_empty() {
+            faults = self.unbalanced(undecided)?;
+        }
+        Ok(faults)
+    }
+
+    /// The checks of what the two sides' changes mean together.
+    pub fn check_meaning(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
+        Ok([self.duplicates()?, self.removed_names(undecided)?].concat())
+    }
+
+    /// The checks for a text that a merge of lines made, or a person.
+    pub fn audit(&self) -> Result<Vec<Fault>, Fallback> {
+        let mut faults = self.syntax_faults()?;
+        // Recovery from an error that an input has is too erratic to blame git for.
+        if !faults.is_empty() && self.inputs.trees()?.iter().any(|tree| !tree.errors.is_empty()) {
+            faults.retain(|fault| fault.cause != Cause::BrokenSyntax);
+        }
+        faults.extend(self.check_meaning(&[])?);
+        Ok(faults)
+    }
+}
+
+/// The most of something that a merge may have, given how many each version has.
+fn explained(counts: Sides<usize>) -> usize {
+    (counts.ours + counts.theirs).saturating_sub(counts.base).max(counts.ours).max(counts.theirs)
+}

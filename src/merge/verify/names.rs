@@ -1,0 +1,107 @@
+//! No code that one side added uses a name, in this file, that the other side removed or renamed.
+//!
+//! Many names in a file are bound elsewhere, so an unresolved use alone means nothing. It is a fault
+//! if the base bound the name and the merge has more unresolved uses of it than the sides explain.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Fault, Undecided, Verifier, explained};
+use crate::merge::{Cause, Fallback};
+use crate::syntax::keys::place;
+use crate::syntax::names::{Name, Names};
+use crate::text::words::words;
+use crate::text::{Side, Sides};
+
+impl<'t> Verifier<'_, 't> {
+    pub(super) fn removed_names(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
+        let Some(tree) = self.tree.as_ref().filter(|tree| tree.grammar.profile.names.uses.len() > 0) else {
+            return Ok(Vec::new());
+        };
+        let mut suspects = self.crossing_words();
+        // A binding in their side of a conflict may yet be kept.
+        for text in undecided.iter().flat_map(|conflict| &conflict.theirs) {
+            for word in words(text) {
+                suspects.remove(word);
+            }
+        }
+        if suspects.is_empty() {
+            return Ok(Vec::new());
+        }
+        let merged = Names::of(tree);
+        let mut uses = BTreeMap::<Name, Vec<Range<usize>>>::new();
+        merged
+            .unresolved(|word| suspects.contains_key(word))
+            .into_iter()
+            .for_each(|(name, at)| uses.entry(name).or_default().push(at));
+        // A binding went away, or moved to where the use cannot see it.
+        uses.retain(|name, _| suspects[name.text].1 || merged.binds(*name));
+        if uses.is_empty() {
+            return Ok(Vec::new());
+        }
+        let base = Names::of(self.inputs.tree(Side::Base)?);
+        uses.retain(|name, _| base.binds(*name));
+        if uses.is_empty() {
+            return Ok(Vec::new());
+        }
+        let names = Sides {
+            base,
+            ours: Names::of(self.inputs.tree(Side::Ours)?),
+            theirs: Names::of(self.inputs.tree(Side::Theirs)?),
+        };
+        let unresolved = names.as_ref().map(|names| names.unresolved(|word| suspects.contains_key(word)));
+        let mut faults = Vec::new();
+        for (name, ranges) in uses {
+            let counts = unresolved.as_ref().map(|all| all.iter().filter(|(own, _)| *own == name).count());
+            // A side that still uses the name, or imports with a new glob, gets it from elsewhere.
+            let lost_it = |side: Side| {
+                counts[side] <= counts.base && (name.member || names[side].globs.is_subset(&names.base.globs))
+            };
+            let removers =
+                Side::BRANCHES.into_iter().filter(|&side| suspects[name.text].0[side] && lost_it(side));
+            let Some(removed_in) = removers
+                .min_by_key(|&side| names[side].binds(name))
+                .filter(|_| ranges.len() > explained(counts))
+            else {
+                continue;
+            };
+            let cause =
+                Cause::RemovedName { name: String::from_utf8_lossy(name.text).into_owned(), removed_in };
+            let line_of = |at: &Range<usize>| self.lines.line(self.lines.line_at(at.start)).trim_ascii();
+            let own_lines: HashSet<&[u8]> =
+                self.inputs.lines.lines[removed_in].iter().map(<[u8]>::trim_ascii).collect();
+            let newest = ranges.iter().find(|at| !own_lines.contains(line_of(at))).unwrap_or(&ranges[0]);
+            faults.push(Fault {
+                ranges: vec![newest.clone()],
+                place: place(tree.covering(newest.clone())),
+                cause,
+            });
+        }
+        Ok(faults)
+    }
+
+    /// The words that are on a line that one side removed and on one that the other added, with
+    /// the sides that removed them, and whether such a side has fewer of them than the base.
+    fn crossing_words(&self) -> HashMap<&'t [u8], (Sides<bool>, bool)> {
+        let lines = self.inputs.lines;
+        // For each side, how often a word is on removed lines and on added ones.
+        let mut counts = HashMap::<&[u8], Sides<(usize, usize)>>::default();
+        for side in Side::BRANCHES {
+            for hunk in &lines.hunks[side] {
+                words(lines.lines.base.slice(hunk.old.clone()))
+                    .for_each(|word| counts.entry(word).or_default()[side].0 += 1);
+                words(lines.lines[side].slice(hunk.new.clone()))
+                    .for_each(|word| counts.entry(word).or_default()[side].1 += 1);
+            }
+        }
+        let crossing = counts.into_iter().filter_map(|(word, counts)| {
+            let removers = Sides::from_fn(|side| counts[side].0 > 0 && counts[side.other()].1 > 0);
+            let has_fewer =
+                Side::BRANCHES.iter().any(|&side| removers[side] && counts[side].0 > counts[side].1);
+            (removers.ours || removers.theirs).then_some((word, (removers, has_fewer)))
+        });
+        crossing.collect()
+    }
+}
