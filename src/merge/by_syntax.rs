@@ -9,7 +9,7 @@ use super::inputs::Inputs;
 use super::plan::Item;
 use super::reconcile::Reconciler;
 use super::resolutions::resolutions;
-use super::verify::{Fault, Verifier};
+use super::verify::{Fault, LeftOut, Verifier};
 use super::{Cause, Fallback, Favor, Reason, Resolution};
 use crate::syntax::limits::with_stack_for;
 use crate::syntax::{Node, NodeId};
@@ -36,14 +36,7 @@ pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
                 reconciler.unfollowed.extend(ours.stranded);
                 continue;
             }
-            let texts = |run: &Vec<Node<'_>>| run.iter().map(|node| node.range()).collect::<Vec<_>>();
-            let undecided: Vec<_> = (ours.clashes.iter())
-                .map(|(_, clash)| {
-                    Sides::from_fn(|side| {
-                        texts(&clash.runs[side]).into_iter().map(|range| &trees[side].text[range]).collect()
-                    })
-                })
-                .collect();
+            let undecided = left_out(&ours);
             let verifier = Verifier::new(inputs, &ours.text)?;
             let faults = verifier.check_craft(&ours.placed, &undecided)?;
             let Some(first) = faults.first() else {
@@ -56,6 +49,15 @@ pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
         }
         Err(Fallback::FailedCheck(failure))
     })
+}
+
+/// The changes that are not in a text that takes our side of each conflict.
+fn left_out<'a>(emitted: &Emitted<'_, 'a>) -> Vec<LeftOut<'a>> {
+    let texts = |nodes: &[Node<'a>]| nodes.iter().map(|node| node.text()).collect();
+    let clashes =
+        emitted.clashes.iter().map(|(_, clash)| (texts(&clash.runs.base), texts(&clash.runs.theirs)));
+    let overruled = emitted.overruled.iter().map(|[base, changed]| (vec![base.text()], vec![changed.text()]));
+    clashes.chain(overruled).map(|(old, new)| LeftOut { old, new }).collect()
 }
 
 /// The smallest merged node around a fault.

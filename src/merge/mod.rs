@@ -62,7 +62,14 @@ pub fn merge(versions: Sides<&[u8]>, options: &MergeOptions) -> Merge {
                 .or(panic.downcast_ref::<&str>().map(|text| text.to_string()));
             Err(Fallback::Panic(message.unwrap_or_default()))
         });
-    attempt.unwrap_or_else(|why| merge_as_git_does(versions, options, why))
+    let mut merge = attempt.unwrap_or_else(|why| merge_as_git_does(versions, options, why));
+    if let Some(language) = options.language.filter(|_| merge.outcome != Outcome::Clean) {
+        let command = language.grammar().profile.regenerate.get(&options.file_name);
+        merge.notes.extend(
+            command.map(|command| format!("this file is generated: take one side, then run `{command}`")),
+        );
+    }
+    merge
 }
 
 fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<Merge, Fallback> {
@@ -86,6 +93,13 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
         if faults.is_empty() {
             return Ok(in_form(merged, form, versions, lines.texts()));
         }
+    }
+    if let Some(text) =
+        language.grammar().dialect.merge_graph(lines.texts()).filter(|text| passes_audit(&inputs, text))
+    {
+        let draft = Draft::settled(&text);
+        let resolutions = resolutions::resolutions(&inputs, &draft, &text, None, &[]);
+        return Ok(write(&draft, form, options, Method::Syntax, resolutions));
     }
     match merge_by_syntax(&inputs) {
         Ok(done) => Ok(write(&done.draft, form, options, Method::Syntax, done.resolutions)),

@@ -34,6 +34,7 @@ pub(super) struct Placed {
     pub hash: Option<u128>,
 }
 
+#[derive(Default)]
 pub(super) struct Emitted<'p, 'a> {
     pub text: Vec<u8>,
     pub placed: Vec<Placed>,
@@ -43,6 +44,8 @@ pub(super) struct Emitted<'p, 'a> {
     pub reasons: Vec<(Range<usize>, Reason)>,
     /// Nodes of the base whose edits found no copy of their home to go into.
     pub stranded: Vec<NodeId>,
+    /// Nodes in which one side's change was overruled on request: in the base, and in that side.
+    pub overruled: Vec<[Node<'a>; 2]>,
 }
 
 /// One step in writing a node's children.
@@ -77,8 +80,7 @@ pub(super) fn emit<'p, 'a>(plan: &'p [Item<'a>], texts: Sides<&'a [u8]>, view: V
     let mut found = Vec::new();
     collect_grafts(plan, &mut found);
     let text = Vec::with_capacity(texts.ours.len().max(texts.theirs.len()) + 1024);
-    let (placed, merged, clashes, reasons, stranded) = Default::default();
-    let out = Emitted { text, placed, merged, clashes, reasons, stranded };
+    let out = Emitted { text, ..Emitted::default() };
     let mut emitter =
         Emitter { view, grafts: HashMap::default(), above_grafts: HashSet::default(), in_clash: false, out };
     for graft in found {
@@ -216,6 +218,11 @@ impl<'p, 'a> Emitter<'p, 'a> {
             Content::Copy(side) => {
                 self.copy(node, &frames[*side], separated);
                 hash = Some(node.hash());
+                if child.reason == Some(Reason::NewestVersion) {
+                    self.out
+                        .overruled
+                        .extend(child.origin.complete().map(|all| [all.base, all[side.other()]]));
+                }
             }
             Content::Text { text, rigid: true, .. } => self.out.text.extend_from_slice(text),
             Content::Text { text, like, .. } => frames[*like].copy(text, &mut self.out.text),

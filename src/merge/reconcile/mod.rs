@@ -12,6 +12,7 @@ mod order;
 mod region;
 mod text;
 mod twins;
+mod versions;
 
 use std::cell::OnceCell;
 
@@ -75,7 +76,8 @@ impl<'a> Reconciler<'a> {
                 (trouble == Trouble::Soft && stands_on_lines(versions))
                     .then(|| text::merge_by_lines(versions))?
             };
-            if let Some(part) = by_meaning(versions).or_else(by_lines) {
+            let newest = || versions::newest(versions, self.options);
+            if let Some(part) = by_meaning(versions).or_else(newest).or_else(by_lines) {
                 items = vec![Item::Part(part)];
             }
         }

@@ -22,13 +22,17 @@ fn higher(texts: Sides<&[u8]>) -> Option<Side> {
     let Sides { base, ours, theirs } = texts.map(split).complete()?;
     // `^1.2` against `~1.3` differs in more than its number.
     let comparable = ours.0 == theirs.0 && ours.1 != theirs.1;
-    (comparable && ours.1 > base.1 && theirs.1 > base.1).then(|| if ours.1 > theirs.1 { Side::Ours } else { Side::Theirs })
+    (comparable && ours.1 > base.1 && theirs.1 > base.1)
+        .then(|| if ours.1 > theirs.1 { Side::Ours } else { Side::Theirs })
 }
 
 /// A requirement on one version, as what comes before the number and the number.
 fn split(text: &[u8]) -> Option<(&str, Version)> {
     let text = str::from_utf8(text).ok()?.trim_matches(['"', '\'']);
-    let is_start = |&(at, char): &(usize, char)| char.is_ascii_digit() && !text[..at].ends_with(|before: char| before.is_alphanumeric() && before != 'v');
+    let is_start = |&(at, char): &(usize, char)| {
+        char.is_ascii_digit()
+            && !text[..at].ends_with(|before: char| before.is_alphanumeric() && before != 'v')
+    };
     let (before, number) = text.split_at(text.char_indices().find(is_start)?.0);
     let (release, suffix) = number.split_at(number.find(['-', '+']).unwrap_or(number.len()));
     let padding = ".0".repeat(2usize.checked_sub(release.matches('.').count())?);

@@ -106,8 +106,8 @@ impl Verifier<'_, '_> {
         ledger.enter_hunks(base, &inputs.lines.theirs, &inputs.hunks.theirs, |account| &mut account.theirs);
         ledger.enter_hunks(base, &self.lines, &self.hunks, |account| &mut account.merged);
         for conflict in undecided {
-            conflict.theirs.iter().for_each(|text| ledger.enter(text, |account| account.merged.added += 1));
-            conflict.base.iter().for_each(|text| ledger.enter(text, |account| account.merged.removed += 1));
+            conflict.new.iter().for_each(|text| ledger.enter(text, |account| account.merged.added += 1));
+            conflict.old.iter().for_each(|text| ledger.enter(text, |account| account.merged.removed += 1));
         }
         let suspects = |ledger: &Ledger<'_>| -> Vec<(Vec<u8>, i64)> {
             let separators =

@@ -49,8 +49,13 @@ pub(super) struct Verifier<'v, 't> {
     pub tree: Option<Tree<'v>>,
 }
 
-/// The texts of the conflicts that stand in a merged text with our side chosen.
-pub(super) type Undecided<'u> = [Sides<Vec<&'u [u8]>>];
+/// A side's change that is not in the merged text on purpose, as their side of a conflict is not.
+pub(super) struct LeftOut<'a> {
+    pub old: Vec<&'a [u8]>,
+    pub new: Vec<&'a [u8]>,
+}
+
+type Undecided<'a> = [LeftOut<'a>];
 
 impl<'v, 't> Verifier<'v, 't> {
     pub fn new(inputs: &'v Inputs<'t>, text: &'v [u8]) -> Result<Self, Fallback> {
@@ -62,6 +67,11 @@ impl<'v, 't> Verifier<'v, 't> {
             Err(ParseError::Limit(limit)) => return Err(Fallback::Limit(limit)),
         };
         Ok(Verifier { inputs, lines, hunks, tree })
+    }
+
+    fn fault(&self, range: Range<usize>, cause: Cause) -> Fault {
+        let place = self.tree.as_ref().map(|tree| place(tree.covering(range.clone())));
+        Fault { ranges: vec![range], place: place.unwrap_or_default(), cause }
     }
 
     /// The checks of the merger's own work. A fault here means that the text is not to be used.
@@ -78,7 +88,11 @@ impl<'v, 't> Verifier<'v, 't> {
 
     /// The checks of what the two sides' changes mean together.
     pub fn check_meaning(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
-        Ok([self.duplicates()?, self.removed_names(undecided)?].concat())
+        let mixtures =
+            self.inputs.language.grammar().dialect.mixtures(self.lines.text(), self.inputs.lines.texts());
+        let mixtures =
+            mixtures.into_iter().map(|flaw| self.fault(flaw.range, Cause::Inconsistent(flaw.rule)));
+        Ok([self.duplicates()?, self.removed_names(undecided)?, mixtures.collect()].concat())
     }
 
     /// The checks for a text that a merge of lines made, or a person.

@@ -10,7 +10,6 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Fault, Undecided, Verifier, explained};
 use crate::merge::{Cause, Fallback};
-use crate::syntax::keys::place;
 use crate::syntax::names::{Name, Names};
 use crate::text::words::words;
 use crate::text::{Side, Sides};
@@ -22,7 +21,7 @@ impl<'t> Verifier<'_, 't> {
         };
         let mut suspects = self.crossing_words();
         // A binding in their side of a conflict may yet be kept.
-        for text in undecided.iter().flat_map(|conflict| &conflict.theirs) {
+        for text in undecided.iter().flat_map(|conflict| &conflict.new) {
             for word in words(text) {
                 suspects.remove(word);
             }
@@ -73,11 +72,7 @@ impl<'t> Verifier<'_, 't> {
             let own_lines: HashSet<&[u8]> =
                 self.inputs.lines.lines[removed_in].iter().map(<[u8]>::trim_ascii).collect();
             let newest = ranges.iter().find(|at| !own_lines.contains(line_of(at))).unwrap_or(&ranges[0]);
-            faults.push(Fault {
-                ranges: vec![newest.clone()],
-                place: place(tree.covering(newest.clone())),
-                cause,
-            });
+            faults.push(self.fault(newest.clone(), cause));
         }
         Ok(faults)
     }

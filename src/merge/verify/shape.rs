@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::{Fault, Verifier, explained};
 use crate::merge::emit::Placed;
 use crate::merge::{Cause, Fallback};
-use crate::syntax::keys::place;
 use crate::syntax::{Kind, Node, Tree};
 
 impl Verifier<'_, '_> {
@@ -20,11 +19,6 @@ impl Verifier<'_, '_> {
             return Ok(Vec::new());
         }
         let inputs = self.inputs.trees()?;
-        let fault = |range: &Range<usize>, cause| Fault {
-            ranges: vec![range.clone()],
-            place: place(tree.covering(range.clone())),
-            cause,
-        };
         let mut faults = Vec::new();
         if tree.errors.len() > explained(inputs.map(|input| input.errors.len())) {
             let is_old = |error: &&Range<usize>| {
@@ -33,7 +27,7 @@ impl Verifier<'_, '_> {
                 })
             };
             let new = tree.errors.iter().find(|error| !is_old(error)).or(tree.errors.first());
-            faults.extend(new.map(|error| fault(error, Cause::BrokenSyntax)));
+            faults.extend(new.map(|error| self.fault(error.clone(), Cause::BrokenSyntax)));
         }
         let known: Vec<String> = [inputs.ours, inputs.theirs]
             .iter()
@@ -41,7 +35,7 @@ impl Verifier<'_, '_> {
             .map(|flaw| flaw.rule)
             .collect();
         let new_flaws = flaws.into_iter().filter(|flaw| !known.contains(&flaw.rule));
-        faults.extend(new_flaws.map(|flaw| fault(&flaw.range, Cause::Inconsistent(flaw.rule))));
+        faults.extend(new_flaws.map(|flaw| self.fault(flaw.range, Cause::Inconsistent(flaw.rule))));
         Ok(faults)
     }
 
@@ -50,11 +44,7 @@ impl Verifier<'_, '_> {
     pub(super) fn misplaced(&self, placed: &[Placed]) -> Vec<Fault> {
         let Some(tree) = &self.tree else { return Vec::new() };
         let lost = placed.iter().find(|placed| !is_there(tree, placed));
-        let fault = |lost: &Placed| Fault {
-            ranges: vec![lost.range.clone()],
-            ..Fault::at(&[tree.covering(lost.range.clone())], Cause::BrokenSyntax)
-        };
-        lost.map(fault).into_iter().collect()
+        lost.map(|lost| self.fault(lost.range.clone(), Cause::BrokenSyntax)).into_iter().collect()
     }
 }
 

@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{Node, Tree};
+use crate::text::Sides;
 
 /// One thing that an import statement brings in, whatever the statement's spelling.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -70,6 +71,18 @@ pub(crate) trait Dialect: Sync {
         false
     }
 
+    /// For a file that is a graph more than a tree: its whole merge, if that is clean.
+    fn merge_graph(&self, _texts: Sides<&[u8]>) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Places where a merged text mixes what must come from one side, as a version and its checksum.
+    fn mixtures(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Vec<Flaw> {
+        Vec::new()
+    }
+
+    /// The rules of the format that a file breaks. Its untouched parts may have no nodes, so a rule
+    /// about the whole file has to read the text.
     fn flaws(&self, _tree: &Tree) -> Vec<Flaw> {
         Vec::new()
     }
