@@ -4,6 +4,7 @@
 
 mod cli;
 mod diff;
+mod display;
 mod git;
 mod merge;
 mod syntax;
@@ -11,6 +12,7 @@ mod text;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+pub use display::{Diff, DiffOptions, Difference, diff};
 pub use merge::{
     Cause, Conflict, Fallback, Favor, Merge, MergeOptions, Method, Outcome, Reason, Resolution, Versions,
     merge,

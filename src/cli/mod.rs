@@ -5,10 +5,14 @@
 //! - [`settings`]: flags, config and attributes become one `MergeOptions`.
 //! - [`targets`] and [`files`]: which files to work on, and how to replace one safely.
 //! - [`recording`]: the records that `review` and `undo` read.
+//! - [`diff_view`]: flags, config and the terminal become one way to show a diff.
 //! - [`report`] and [`patch`]: what a merge did, in words and in lines, printed through [`terminal`].
 
 mod check;
 mod completions;
+mod diff;
+mod diff_driver;
+mod diff_view;
 mod doctor;
 mod files;
 mod install;
@@ -56,10 +60,12 @@ enum Command {
     Preview(preview::Arguments),
     Replay(replay::Arguments),
     Merge(merge::Arguments),
+    Diff(diff::Arguments),
     Languages(languages::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
     MergeDriver(merge_driver::Arguments),
+    DiffDriver(diff_driver::Arguments),
 }
 
 impl Command {
@@ -75,10 +81,12 @@ impl Command {
             Command::Preview(arguments) => preview::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),
             Command::Merge(arguments) => merge::run(arguments),
+            Command::Diff(arguments) => diff::run(arguments),
             Command::Languages(_) => languages::run(),
             Command::Completions(arguments) => completions::run(arguments),
             Command::Man(arguments) => man::run(arguments),
             Command::MergeDriver(arguments) => Ok(merge_driver::run(&arguments.into_words())),
+            Command::DiffDriver(arguments) => Ok(diff_driver::run(&arguments)),
         }
     }
 }
@@ -109,6 +117,9 @@ pub fn run() -> ExitCode {
         // Git starts the driver for every file, with labels that may look like flags.
         [_, command, rest @ ..] if command == "merge-driver" && !merge_driver::asks_for_help(rest) => {
             merge_driver::run(rest)
+        }
+        [_, command, rest @ ..] if command == "diff-driver" && diff_driver::is_from_git(rest) => {
+            diff_driver::run(&diff_driver::Arguments::from_git(rest))
         }
         _ => catch_bugs(|| CommandLine::parse_from(words).command.run())
             .unwrap_or_else(|error| terminal::trouble(&error)),

@@ -1,0 +1,261 @@
+//! A comparison as one line of JSON. `docs/diff.md` has the schema, which only ever gains fields.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use serde::Serialize;
+
+use super::comparison::{Comparison, NoSyntax, Syntax};
+use super::heading::{FileStatus, Heading};
+use super::hunks::{Hunk, hunks};
+use super::items::{Change, items};
+use super::rows::Cell;
+use super::{BOTH, Difference, NEW, OLD};
+use crate::diff::Edit;
+use crate::syntax::{Language, Node, Role};
+use crate::text::form::Form;
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+struct Both<T> {
+    old: T,
+    new: T,
+}
+
+fn both<T>(mut side: impl FnMut(usize) -> T) -> Both<T> {
+    Both { old: side(OLD), new: side(NEW) }
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    version: u32,
+    status: FileStatus,
+    #[serde(flatten)]
+    files: Both<Option<File<'a>>>,
+    language: Option<&'static str>,
+    difference: &'static str,
+    fallback: Option<Fallback>,
+    items: Vec<Item>,
+    moves: Vec<Both<Span>>,
+    hunks: Vec<Marks<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trees: Option<Both<Vec<TreeNode>>>,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: &'a str,
+    mode: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Fallback {
+    reason: &'static str,
+    message: String,
+}
+
+#[derive(Serialize)]
+struct Span {
+    bytes: [usize; 2],
+    lines: [usize; 2],
+}
+
+#[derive(Serialize)]
+struct Item {
+    change: Change,
+    #[serde(flatten)]
+    spots: Both<Option<Spot>>,
+}
+
+#[derive(Serialize)]
+struct Spot {
+    place: String,
+    #[serde(flatten)]
+    span: Span,
+}
+
+#[derive(Serialize)]
+struct Marks<'a> {
+    place: String,
+    #[serde(flatten)]
+    marks: Both<Vec<Mark<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Mark<'a> {
+    #[serde(flatten)]
+    span: Span,
+    text: Cow<'a, str>,
+}
+
+#[derive(Serialize)]
+struct TreeNode {
+    kind: &'static str,
+    parent: Option<usize>,
+    bytes: [usize; 2],
+    edit: &'static str,
+    partner: Option<usize>,
+}
+
+pub(crate) fn report(
+    heading: &Heading,
+    comparison: &Comparison,
+    with_trees: bool,
+) -> serde_json::Result<String> {
+    let offsets = BOTH.map(|side| Offsets::new(comparison, side));
+    let reporter = Reporter { comparison, offsets };
+    let item = |mut item: super::items::Item| Item {
+        change: item.change,
+        spots: both(|side| {
+            item.spots[side]
+                .take()
+                .map(|spot| Spot { place: spot.place, span: reporter.span(side, spot.bytes) })
+        }),
+    };
+    let moves = comparison.moves().iter();
+    let report = Report {
+        version: VERSION,
+        status: heading.status,
+        files: both(|side| {
+            heading.present()[side]
+                .then(|| File { path: &heading.paths[side], mode: heading.modes[side].as_deref() })
+        }),
+        language: comparison.language.map(Language::name),
+        difference: match comparison.difference() {
+            Difference::None => "none",
+            Difference::Layout => "layout",
+            Difference::Content => "content",
+        },
+        fallback: comparison
+            .syntax
+            .as_ref()
+            .err()
+            .map(|&why| Fallback { reason: code(why), message: why.to_string() }),
+        items: items(comparison).into_iter().map(item).collect(),
+        moves: moves.map(|moved| both(|side| reporter.span(side, moved.nodes[side].range()))).collect(),
+        hunks: hunks(comparison, 0).into_iter().filter_map(|hunk| reporter.marks(hunk)).collect(),
+        trees: comparison.syntax.as_ref().ok().filter(|_| with_trees).map(|syntax| reporter.trees(syntax)),
+    };
+    // JSON allows these raw, but a terminal would obey them.
+    let mut line = String::new();
+    for char in serde_json::to_string(&report)?.chars() {
+        match super::ink::is_unseen(char) {
+            true => line += &format!("\\u{:04x}", u32::from(char)),
+            false => line.push(char),
+        }
+    }
+    Ok(line + "\n")
+}
+
+fn code(why: NoSyntax) -> &'static str {
+    match why {
+        NoSyntax::Binary => "binary",
+        NoSyntax::UnknownLanguage => "unknown_language",
+        NoSyntax::Unparsable { .. } => "unparsable",
+        NoSyntax::Limit(_) => "limit",
+        NoSyntax::Bug => "bug",
+    }
+}
+
+struct Reporter<'a> {
+    comparison: &'a Comparison<'a>,
+    offsets: [Offsets<'a>; 2],
+}
+
+impl<'a> Reporter<'a> {
+    fn bytes(&self, side: usize, bytes: Range<usize>) -> [usize; 2] {
+        [bytes.start, bytes.end].map(|at| self.offsets[side].saved(at))
+    }
+
+    fn span(&self, side: usize, bytes: Range<usize>) -> Span {
+        let lines = self.comparison.lines_of(side, bytes.clone());
+        Span { bytes: self.bytes(side, bytes), lines: [lines.start + 1, lines.end] }
+    }
+
+    fn marks(&self, hunk: Hunk) -> Option<Marks<'a>> {
+        let marks = both(|side| -> Vec<Mark> {
+            let lines = &self.comparison.lines[side];
+            let cells = hunk.rows.iter().filter_map(|row| row.cells[side]);
+            let own = cells.filter(|cell| matches!(cell, Cell::Line(_)));
+            let ranges =
+                own.flat_map(|cell| self.comparison.matching.marks_on_line(side, lines, cell.line()));
+            let text = |range: &Range<usize>| String::from_utf8_lossy(&lines.text()[range.clone()]);
+            ranges.map(|range| Mark { text: text(&range), span: self.span(side, range) }).collect()
+        });
+        (marks.old.len() + marks.new.len() > 0).then_some(Marks { place: hunk.place, marks })
+    }
+
+    /// Flat lists, because readers of JSON limit its depth.
+    fn trees(&self, syntax: &'a Syntax<'a>) -> Both<Vec<TreeNode>> {
+        let is_listed = |node: &Node| {
+            node.role() != Role::Separator && (node.parent().is_none() || !node.range().is_empty())
+        };
+        let listed = syntax.trees.map(|tree| tree.root().descendants().filter(is_listed).collect::<Vec<_>>());
+        let indices = BOTH.map(|side| {
+            let mut indices = vec![0; syntax.trees[side].len()];
+            listed[side].iter().enumerate().for_each(|(index, node)| indices[node.id as usize] = index);
+            indices
+        });
+        both(|side| {
+            let describe = |&node: &Node| {
+                let edit = [&syntax.edits.old, &syntax.edits.new][side].edit(node);
+                // The edit trees pair two leaves that fill one slot, whatever their text.
+                let is_replaced =
+                    edit.partner().is_some_and(|partner| node.is_leaf() && partner.hash() != node.hash());
+                let edit = if is_replaced { Edit::Delete } else { edit };
+                TreeNode {
+                    kind: node.kind_name(),
+                    parent: node.parent().map(|parent| indices[side][parent.id as usize]),
+                    bytes: self.bytes(side, node.range()),
+                    edit: match edit {
+                        Edit::Keep(_) => "keep",
+                        Edit::Moved(_) => "move",
+                        Edit::Delete => "delete",
+                    },
+                    partner: edit.partner().map(|partner| indices[1 - side][partner.id as usize]),
+                }
+            };
+            listed[side].iter().map(describe).collect()
+        })
+    }
+}
+
+/// Turns a position in the plain form into one in the file as it was saved.
+struct Offsets<'a> {
+    plain: &'a [u8],
+    saved_length: usize,
+    /// `None` where the positions are the same.
+    form: Option<Form>,
+    /// Both positions, every few characters.
+    milestones: Vec<[usize; 2]>,
+}
+
+impl<'a> Offsets<'a> {
+    fn new(comparison: &'a Comparison<'a>, side: usize) -> Self {
+        const STRIDE: usize = 64;
+        let (plain, saved) = (comparison.lines[side].text(), comparison.saved[side]);
+        let form = comparison
+            .forms
+            .filter(|_| !plain.starts_with(saved))
+            .map(|forms| forms[side].with_final_newline());
+        let mut offsets = Offsets { plain, saved_length: saved.len(), form, milestones: Vec::new() };
+        if let Some(form) = form {
+            offsets.milestones.push([0, form.encode(Vec::new()).len()]);
+            for at in (STRIDE..plain.len()).step_by(STRIDE) {
+                let Some(at) = (at..plain.len().min(at + 4)).find(|&at| plain[at] & 0xC0 != 0x80) else {
+                    continue;
+                };
+                offsets.milestones.push([at, offsets.saved(at)]);
+            }
+        }
+        offsets
+    }
+
+    fn saved(&self, at: usize) -> usize {
+        let Some(form) = self.form else { return at.min(self.saved_length) };
+        let [plain, saved] = self.milestones[self.milestones.partition_point(|&[plain, _]| plain <= at) - 1];
+        let length = form.encode(self.plain[plain..at].to_vec()).len() - self.milestones[0][1];
+        (saved + length).min(self.saved_length)
+    }
+}

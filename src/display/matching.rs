@@ -1,0 +1,61 @@
+//! Which text of the two versions is the same, and which is not.
+
+use std::ops::Range;
+
+use super::BOTH;
+use crate::text::lines::Lines;
+
+/// Bytes of the old version and of the new that are equal.
+pub(super) type Link = [Range<usize>; 2];
+
+/// Every visible byte is in a link, in a mark, or a separator that is only layout.
+#[derive(Default)]
+pub(super) struct Matching {
+    /// The links of each scope, rising in both versions. The file is scope 0, and each move opens
+    /// the next.
+    pub links: Vec<Vec<Link>>,
+    /// What only the old version has, and only the new. In order, a token or a word each.
+    pub marks: [Vec<Range<usize>>; 2],
+}
+
+impl Matching {
+    pub fn has_marks(&self) -> bool {
+        self.marks.iter().any(|marks| !marks.is_empty())
+    }
+
+    /// The marks that overlap some bytes.
+    pub fn marks_in(&self, side: usize, bytes: Range<usize>) -> &[Range<usize>] {
+        let marks = &self.marks[side];
+        let rest = &marks[marks.partition_point(|mark| mark.end <= bytes.start)..];
+        &rest[..rest.partition_point(|mark| mark.start < bytes.end)]
+    }
+
+    /// The marks on one line, joined where only spaces part them.
+    pub fn marks_on_line(&self, side: usize, lines: &Lines, line: usize) -> Vec<Range<usize>> {
+        let bytes = lines.bytes(line..line + 1);
+        let mut joined: Vec<Range<usize>> = Vec::new();
+        for mark in self.marks_in(side, bytes.clone()) {
+            let mark = mark.start.max(bytes.start)..mark.end.min(bytes.end);
+            match joined.last_mut() {
+                Some(last) if lines.text()[last.end..mark.start].trim_ascii().is_empty() => {
+                    last.end = mark.end
+                }
+                _ => joined.push(mark),
+            }
+        }
+        joined
+    }
+
+    /// Puts in order what was added in any order.
+    pub fn sort(&mut self) {
+        self.links.iter_mut().for_each(|links| links.sort_by_key(|[old, _]| old.start));
+        for side in BOTH {
+            self.marks[side].sort_by_key(|mark| mark.start);
+            self.marks[side].dedup_by(|next, mark| {
+                let overlaps = next.start < mark.end;
+                mark.end = if overlaps { mark.end.max(next.end) } else { mark.end };
+                overlaps
+            });
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Reads the edit trees as links and moves, keeping the pairs that help a reader.
+
+use bstr::ByteSlice;
+
+use super::matching::Link;
+use super::{BOTH, NEW};
+use crate::diff::{Edit, EditTrees};
+use crate::syntax::keys::{Key, set_rule};
+use crate::syntax::profile::Order;
+use crate::syntax::{Node, Role, Tree};
+
+/// Nameless code that is lighter reads better as removed and added than as moved.
+const LIGHTEST_MOVE: usize = 60;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fate {
+    /// It has no partner, though something inside it may.
+    Alone,
+    /// It has a partner, and they differ inside.
+    Paired,
+    /// All of it is accounted for.
+    Linked,
+}
+
+pub(super) struct Move<'a> {
+    pub nodes: [Node<'a>; 2],
+    /// It stayed in a set, where order means nothing.
+    pub within_set: bool,
+    /// In both versions it shares no line with anything else.
+    pub owns_lines: bool,
+    pub is_named: bool,
+}
+
+/// Two equal or paired nodes whose parents are not partners.
+pub(super) struct Rehomed<'a> {
+    pub nodes: [Node<'a>; 2],
+    pub scope: usize,
+}
+
+pub(super) struct Pairing<'a> {
+    fates: [Vec<Fate>; 2],
+    /// Move `n` opens scope `n + 1`.
+    pub moves: Vec<Move<'a>>,
+    pub rehomed: Vec<Rehomed<'a>>,
+}
+
+impl<'a> Pairing<'a> {
+    /// Also returns the links of each scope.
+    pub fn read(trees: [&'a Tree<'a>; 2], edits: &EditTrees<'a>, file_name: &str) -> (Self, Vec<Vec<Link>>) {
+        let fates = trees.map(|tree| vec![Fate::Alone; tree.len()]);
+        let pairing = Pairing { fates, moves: Vec::new(), rehomed: Vec::new() };
+        let mut reader = Reader { edits, file_name, pairing, links: vec![Vec::new()] };
+        reader.pair(trees.map(Tree::root), 0);
+        (reader.pairing, reader.links)
+    }
+
+    pub fn fate(&self, side: usize, node: Node) -> Fate {
+        self.fates[side][node.id as usize]
+    }
+}
+
+struct Reader<'r, 'a> {
+    edits: &'r EditTrees<'a>,
+    file_name: &'r str,
+    pairing: Pairing<'a>,
+    links: Vec<Vec<Link>>,
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn settle(&mut self, nodes: [Node; 2], fate: Fate) {
+        BOTH.into_iter().for_each(|side| self.pairing.fates[side][nodes[side].id as usize] = fate);
+    }
+
+    fn pair(&mut self, nodes @ [old, new]: [Node<'a>; 2], scope: usize) {
+        if old.hash() == new.hash() && old.text() == new.text() {
+            self.settle(nodes, Fate::Linked);
+            self.links[scope].extend((old.start() < old.end()).then(|| nodes.map(Node::range)));
+        } else if old.hash() == new.hash() && old.is_leaf() {
+            // Only the margin differs.
+            self.settle(nodes, Fate::Linked);
+            self.links[scope].extend(visible_lines(old).zip(visible_lines(new)).map(Link::from));
+        } else {
+            self.settle(nodes, Fate::Paired);
+            if let Some(separators) = old.separator().zip(new.separator()) {
+                self.settle(separators.into(), Fate::Linked);
+            }
+            let mut done = new.start();
+            old.parts().for_each(|part| self.visit(part, nodes, scope, &mut done));
+        }
+    }
+
+    /// `around` is the nearest pair above `old`, whose new node is used up as far as byte `done`.
+    fn visit(&mut self, old: Node<'a>, around: [Node<'a>; 2], scope: usize, done: &mut usize) {
+        let edit = self.edits.old.edit(old);
+        let Some(new) = edit.partner() else {
+            return old.parts().for_each(|part| self.visit(part, around, scope, done));
+        };
+        let nodes = [old, new];
+        let same_parent = BOTH.into_iter().all(|side| nodes[side].parent() == Some(around[side]));
+        if matches!(edit, Edit::Keep(_)) && *done <= new.start() && new.end() <= around[NEW].end() {
+            *done = new.end();
+            self.pairing.rehomed.extend((!same_parent).then_some(Rehomed { nodes, scope }));
+            return self.pair(nodes, scope);
+        }
+        let within_set = same_parent && nodes.iter().all(|&node| self.order_is_free(node));
+        let owns_lines = nodes.iter().all(|&node| node.starts_line() && ends_line(node));
+        let is_named = Key::of(new).is_some_and(|key| key.rule.label.is_some());
+        if within_set || (owns_lines && (is_named || old.weight().min(new.weight()) >= LIGHTEST_MOVE)) {
+            self.pairing.moves.push(Move { nodes, within_set, owns_lines, is_named });
+            self.links.push(Vec::new());
+            self.pair(nodes, self.links.len() - 1);
+        }
+    }
+
+    fn order_is_free(&self, entry: Node) -> bool {
+        let set = entry.parent().and_then(|list| set_rule(list, self.file_name));
+        let key = Key::within(entry, set).filter(|_| set.is_some() && entry.role() != Role::Attached);
+        key.is_some_and(|key| key.rule.order == Order::Free)
+    }
+}
+
+fn ends_line(node: Node) -> bool {
+    let after = &node.tree.text[node.end()..];
+    after.iter().find(|byte| !matches!(byte, b' ' | b'\t' | b'\r')).is_none_or(|&byte| byte == b'\n')
+}
+
+/// The range of each line of a leaf that is not blank, without the space around it.
+fn visible_lines(leaf: Node<'_>) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let mut at = leaf.start();
+    leaf.text().lines_with_terminator().filter_map(move |line| {
+        at += line.len();
+        let start = at - line.trim_ascii_start().len();
+        (start < at).then(|| start..start + line.trim_ascii().len())
+    })
+}

@@ -1,0 +1,241 @@
+//! Matches the pieces of each gap by Myers' method, undoes the matches that are mere chance, and
+//! marks the rest.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+
+use super::matching::Matching;
+use super::pairing::Rehomed;
+use super::pieces::{Class, Gap, Piece};
+use super::{BOTH, NEW, OLD};
+use crate::syntax::Node;
+use crate::text::lines::{Lines, hunks_between, myers};
+use crate::text::words::is_word_byte;
+
+/// A gap with more pieces than this is marked whole.
+const MOST_PIECES: usize = 400_000;
+/// This many bytes in a row are the same by no chance.
+const TELLING_RUN: usize = 24;
+/// Between two changes, a shorter word of prose only breaks them up.
+const SHORTEST_WORD: usize = 4;
+const BRACKETS: [[&[u8]; 2]; 3] = [[b"(", b")"], [b"[", b"]"], [b"{", b"}"]];
+
+/// The positions of two matched pieces in their gap.
+type Pair = [usize; 2];
+
+/// Adds links and marks to `matching`. Returns the tokens of code that it matched.
+pub(super) fn refine<'a>(
+    gaps: Vec<Gap<'a>>,
+    lines: &[Lines; 2],
+    matching: &mut Matching,
+) -> Vec<Rehomed<'a>> {
+    let gaps: Vec<Refiner> = gaps.iter().map(|gap| Refiner { gap, lines }).collect();
+    let mut pairs: Vec<Vec<Pair>> = gaps.iter().map(Refiner::telling_pairs).collect();
+    balance_brackets(&gaps, &mut pairs);
+
+    let mut tokens = Vec::new();
+    for (refiner, mut pairs) in gaps.iter().zip(pairs) {
+        refiner.drop_lone_signs(&mut pairs);
+        let scope = refiner.gap.scope;
+        for &pair in &pairs {
+            matching.links[scope].push(BOTH.map(|side| refiner.piece(side, pair).range.clone()));
+            tokens.extend(refiner.code(pair).map(|nodes| Rehomed { nodes, scope }));
+        }
+        refiner.mark_the_rest(&pairs, &mut matching.marks);
+    }
+    matching.sort();
+    tokens
+}
+
+/// A bracket is kept only together with its mate, which may be in another gap.
+fn balance_brackets(gaps: &[Refiner], pairs: &mut [Vec<Pair>]) {
+    let matched =
+        gaps.iter().zip(&*pairs).flat_map(|(gap, pairs)| pairs.iter().filter_map(|&pair| gap.code(pair)));
+    let partners: HashMap<Node, Node> =
+        matched.filter(|&[old, _]| is_bracket(old.text())).map(|[old, new]| (old, new)).collect();
+    let leaves = gaps.iter().flat_map(|refiner| &refiner.gap.pieces[OLD]).filter_map(|piece| piece.leaf);
+    let unlinked: HashSet<Node> = leaves.filter(|leaf| is_bracket(leaf.text())).collect();
+    for (gap, pairs) in gaps.iter().zip(pairs) {
+        pairs.retain(|&pair| match gap.code(pair).map(|leaves| leaves.map(mate)) {
+            Some([Some(old), Some(new)]) if unlinked.contains(&old) => partners.get(&old) == Some(&new),
+            _ => true,
+        });
+    }
+}
+
+fn is_bracket(text: &[u8]) -> bool {
+    BRACKETS.as_flattened().contains(&text)
+}
+
+fn mate(bracket: Node<'_>) -> Option<Node<'_>> {
+    let &[opener, closer] = BRACKETS.iter().find(|both| both.contains(&bracket.text()))?;
+    let mut siblings = bracket.parent()?.children();
+    match bracket.text() == opener {
+        true => siblings.rfind(|sibling| sibling.text() == closer),
+        false => siblings.find(|sibling| sibling.text() == opener),
+    }
+}
+
+struct Refiner<'r, 'a> {
+    gap: &'r Gap<'a>,
+    lines: &'r [Lines<'r>; 2],
+}
+
+impl<'r, 'a> Refiner<'r, 'a> {
+    fn piece(&self, side: usize, pair: Pair) -> &'r Piece<'a> {
+        &self.gap.pieces[side][pair[side]]
+    }
+
+    fn text(&self, side: usize, piece: &Piece) -> &'r [u8] {
+        &self.lines[side].text()[piece.range.clone()]
+    }
+
+    fn is_space(&self, side: usize, piece: &Piece) -> bool {
+        self.text(side, piece)[0].is_ascii_whitespace()
+    }
+
+    fn code(&self, pair: Pair) -> Option<[Node<'a>; 2]> {
+        let old = self.piece(OLD, pair);
+        Some([old.leaf.filter(|_| old.class != Class::Comment)?, self.piece(NEW, pair).leaf?])
+    }
+
+    fn line_pair(&self, bytes: [usize; 2]) -> [usize; 2] {
+        BOTH.map(|side| self.lines[side].line_at(bytes[side]))
+    }
+
+    fn lines_of(&self, pair: Pair) -> [usize; 2] {
+        self.line_pair(BOTH.map(|side| self.piece(side, pair).range.start))
+    }
+
+    /// Spaces would match anywhere, so only these pieces take part.
+    fn is_solid(&self, side: usize, piece: &Piece) -> bool {
+        piece.class != Class::Optional && !self.is_space(side, piece)
+    }
+
+    /// Whether nothing solid lies between two pairs. `None` is the start or the end of the gap.
+    fn touch(&self, before: Option<Pair>, after: Option<Pair>) -> bool {
+        BOTH.into_iter().all(|side| {
+            let pieces = &self.gap.pieces[side];
+            let between =
+                before.map_or(0, |pair| pair[side] + 1)..after.map_or(pieces.len(), |pair| pair[side]);
+            !pieces[between].iter().any(|piece| self.is_solid(side, piece))
+        })
+    }
+
+    fn common_pieces(&self) -> Vec<Pair> {
+        let [old, new] = &self.gap.pieces;
+        if old.is_empty() || new.is_empty() || old.len() + new.len() > MOST_PIECES {
+            return Vec::new();
+        }
+        let [(old_at, old), (new_at, new)] = BOTH.map(|side| -> (Vec<_>, Vec<_>) {
+            let solid =
+                self.gap.pieces[side].iter().enumerate().filter(|(_, piece)| self.is_solid(side, piece));
+            let key = |piece: &Piece<'a>| {
+                let text = self.text(side, piece);
+                let encloses = piece.leaf.filter(|_| is_bracket(text)).and_then(Node::parent).map(Node::kind);
+                (text, piece.class, piece.leaf.is_some(), encloses)
+            };
+            solid.map(|(at, piece)| (at, key(piece))).unzip()
+        });
+        myers(&old, &new).into_iter().map(|(old, new)| [old_at[old], new_at[new]]).collect()
+    }
+
+    /// The common pieces that stand in a long run, or on two lines that are much alike.
+    fn telling_pairs(&self) -> Vec<Pair> {
+        let pairs = self.common_pieces();
+        let mut in_long_run = Vec::with_capacity(pairs.len());
+        for run in pairs.chunk_by(|&one, &next| self.touch(Some(one), Some(next))) {
+            let fills_gap = self.touch(None, Some(run[0])) && self.touch(run.last().copied(), None);
+            in_long_run.extend(run.iter().map({
+                let is_long = fills_gap || self.weight(run) >= TELLING_RUN;
+                move |_| is_long
+            }));
+        }
+        let edges = self.gap.edges.map(|edge| edge.map(|bytes| self.line_pair(bytes)));
+        let (mut in_long_run, mut kept) = (in_long_run.into_iter(), Vec::new());
+        for group in pairs.chunk_by(|&one, &next| self.lines_of(one) == self.lines_of(next)) {
+            let lines = self.lines_of(group[0]);
+            let alike = edges.contains(&Some(lines)) || self.makes_lines_alike(group, lines);
+            kept.extend(group.iter().filter(|_| in_long_run.next() == Some(true) || alike));
+        }
+        kept
+    }
+
+    /// How many bytes of the old version these pairs keep, with a space after each.
+    fn weight(&self, pairs: &[Pair]) -> usize {
+        let text = self.lines[OLD].text();
+        let ranges = pairs.iter().map(|&pair| &self.piece(OLD, pair).range);
+        ranges.map(|range| range.len() + usize::from(text.get(range.end) == Some(&b' '))).sum()
+    }
+
+    fn makes_lines_alike(&self, pairs: &[Pair], lines: [usize; 2]) -> bool {
+        let [old, new] = BOTH.map(|side| self.lines[side].line(lines[side]).trim_ascii().len());
+        let weight = self.weight(pairs);
+        weight >= old.max(new) || (weight * 5 >= old.min(new) * 2 && self.says_something(pairs))
+    }
+
+    fn says_something(&self, pairs: &[Pair]) -> bool {
+        let worth = |piece: &Piece| match (self.text(OLD, piece), piece.class) {
+            (text, Class::Code) if is_bracket(text) || text.iter().any(|&byte| is_word_byte(byte)) => {
+                SHORTEST_WORD
+            }
+            (text, _) if is_word_byte(text[0]) => text.len(),
+            _ => 0,
+        };
+        let is_quoted = |pair: &Pair| self.piece(OLD, *pair).leaf.is_some_and(|leaf| leaf.traits().literal);
+        let words = pairs.iter().map(|&pair| worth(self.piece(OLD, pair))).sum::<usize>();
+        words >= SHORTEST_WORD || (words > 0 && (pairs.len() > 2 || pairs.iter().any(is_quoted)))
+    }
+
+    /// Changes that only a sign or a small word parts read better as one.
+    fn drop_lone_signs(&self, pairs: &mut Vec<Pair>) {
+        let edges = self.gap.edges.map(|edge| edge.map(|bytes| self.line_pair(bytes)));
+        let mut kept = Vec::with_capacity(pairs.len());
+        let mut runs = pairs.chunk_by(|&one, &next| self.touch(Some(one), Some(next))).peekable();
+        while let Some(run) = runs.next() {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            let follows =
+                kept.last().map(|&pair| self.lines_of(pair)).or(edges[0]) == Some(self.lines_of(first));
+            let leads =
+                runs.peek().map(|next| self.lines_of(next[0])).or(edges[1]) == Some(self.lines_of(last));
+            let at_edge = self.touch(None, Some(first)) || self.touch(Some(last), None);
+            // The sign that starts or ends a line goes with the rest of that line.
+            if at_edge || follows != leads || self.says_something(run) {
+                kept.extend(run);
+            }
+        }
+        *pairs = kept;
+    }
+
+    fn mark_the_rest(&self, pairs: &[Pair], marks: &mut [Vec<Range<usize>>; 2]) {
+        let [old, new] = &self.gap.pieces;
+        let same_space = |(old, new): &(&Piece, &Piece)| {
+            self.is_space(OLD, old) && self.text(OLD, old) == self.text(NEW, new)
+        };
+        for hunk in hunks_between(pairs.iter().map(|&[old, new]| (old, new)), (old.len(), new.len())) {
+            let (old, new) = (&old[hunk.old], &new[hunk.new]);
+            let head = old.iter().zip(new).take_while(same_space).count();
+            let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(same_space).count();
+            for (side, pieces) in [(OLD, old), (NEW, new)] {
+                let pieces = &pieces[head..pieces.len() - tail];
+                let marked = (0..pieces.len()).filter(|&at| self.counts(side, pieces, at));
+                marks[side].extend(marked.map(|at| pieces[at].range.clone()));
+            }
+        }
+    }
+
+    /// An optional separator is marked only with an entry that came or went, on the same line.
+    fn counts(&self, side: usize, unmatched: &[Piece], at: usize) -> bool {
+        let Some(separator) = unmatched[at].leaf.filter(|_| unmatched[at].class == Class::Optional) else {
+            return true;
+        };
+        let start_of_entry = separator.parent().map_or(0, Node::start);
+        let entry_is_new =
+            unmatched[..at].binary_search_by_key(&start_of_entry, |piece| piece.range.start).is_ok();
+        let next_is_new = unmatched.get(at + 1).is_some_and(|next| {
+            self.lines[side].text()[separator.end()..next.range.start].iter().all(|&byte| byte == b' ')
+        });
+        entry_is_new || next_is_new
+    }
+}
