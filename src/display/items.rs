@@ -37,6 +37,8 @@ pub(super) struct Item {
 pub(super) struct Spot {
     /// Empty outside any named entry.
     pub place: String,
+    /// The place is its own, not that of something around it.
+    pub is_named: bool,
     pub bytes: Range<usize>,
 }
 
@@ -122,7 +124,11 @@ fn describe<'a>(syntax: &'a Syntax<'a>, places: &Places<'a>, mut found: Vec<Foun
         (at, change, nodes.map(|node| node.map(|node| (node.start(), node.id))))
     });
     found.dedup();
-    let spot = |node: Node<'a>| Spot { place: places.place(node), bytes: node.range() };
+    let spot = |node: Node<'a>| Spot {
+        place: places.place(node),
+        is_named: places.named(node).is_some(),
+        bytes: node.range(),
+    };
     found
         .into_iter()
         .map(|(change, nodes)| Item { change, spots: nodes.map(|node| node.map(spot)) })

@@ -5,13 +5,14 @@
 //! 1. `pairing` reads the edit trees as *links* between equal text, and as moves. Without a syntax
 //!    tree, the line diff gives the links.
 //! 2. What lies between links is cut into `pieces`, which `refine` matches once more, down to the
-//!    words of a comment. What is still alone is *marked*.
+//!    words of a comment, and with `brackets` in pairs. What is still alone is *marked*.
 //! 3. `structure` marks what changed its meaning though no token did.
 //!
 //! The result is a `matching`. From it `rows` lines up the two versions, `hunks` picks the rows worth
 //! showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
 //! that for a person, a line at a time through `ink`, and [`json`] for a program.
 
+mod brackets;
 pub(crate) mod comparison;
 pub(crate) mod heading;
 mod hunks;

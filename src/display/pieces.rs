@@ -30,6 +30,9 @@ pub(super) struct Piece<'a> {
     pub leaf: Option<Node<'a>>,
 }
 
+/// The positions of two matched pieces in their gap.
+pub(super) type Pair = [usize; 2];
+
 /// What the two versions have between the same two links.
 pub(super) struct Gap<'a> {
     pub scope: usize,

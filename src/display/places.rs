@@ -7,11 +7,14 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::comparison::Syntax;
+use super::ink::printable;
 use crate::syntax::Node;
 use crate::syntax::keys::Key;
 
 /// How many neighbours a heading names.
 const MOST_NAMES: usize = 3;
+/// An import is named by all that it imports.
+const LONGEST_NAME: usize = 44;
 
 /// An entry that has a name for people.
 pub(super) struct Named<'a> {
@@ -53,7 +56,7 @@ impl<'a> Places<'a> {
 
     /// As [`crate::syntax::keys::place`].
     pub fn place(&self, node: Node<'a>) -> String {
-        self.join(self.path(node).iter().map(|named| named.label.as_str()))
+        self.join(self.path(node).iter().map(|named| named.label.clone()))
     }
 
     /// One place for several: what they share, then where they part, as in `impl Bed › fn dig, fn sow`.
@@ -72,11 +75,12 @@ impl<'a> Places<'a> {
                 }
             }
         }
-        let names = Some(names.join(", ")).filter(|names| !names.is_empty());
-        self.join(first[..shared].iter().map(|named| named.label.as_str()).chain(names.as_deref()))
+        let short = |name: &str| printable(name, Some(LONGEST_NAME));
+        let names = (!names.is_empty()).then(|| names.into_iter().map(short).collect::<Vec<_>>().join(", "));
+        self.join(first[..shared].iter().map(|named| short(&named.label)).chain(names))
     }
 
-    fn join<'l>(&self, labels: impl Iterator<Item = &'l str>) -> String {
+    fn join(&self, labels: impl Iterator<Item = String>) -> String {
         let separator = self.syntax.trees[0].grammar.profile.place_separator.as_deref();
         labels.collect::<Vec<_>>().join(separator.unwrap_or(" › "))
     }

@@ -3,11 +3,10 @@
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashSet};
-
+use super::brackets::{self, is_bracket};
 use super::matching::Matching;
 use super::pairing::Rehomed;
-use super::pieces::{Class, Gap, Piece};
+use super::pieces::{Class, Gap, Pair, Piece};
 use super::{BOTH, NEW, OLD};
 use crate::syntax::Node;
 use crate::text::lines::{Lines, hunks_between, myers};
@@ -19,10 +18,6 @@ const MOST_PIECES: usize = 400_000;
 const TELLING_RUN: usize = 24;
 /// Between two changes, a shorter word of prose only breaks them up.
 const SHORTEST_WORD: usize = 4;
-const BRACKETS: [[&[u8]; 2]; 3] = [[b"(", b")"], [b"[", b"]"], [b"{", b"}"]];
-
-/// The positions of two matched pieces in their gap.
-type Pair = [usize; 2];
 
 /// Adds links and marks to `matching`. Returns the tokens of code that it matched.
 pub(super) fn refine<'a>(
@@ -30,12 +25,12 @@ pub(super) fn refine<'a>(
     lines: &[Lines; 2],
     matching: &mut Matching,
 ) -> Vec<Rehomed<'a>> {
-    let gaps: Vec<Refiner> = gaps.iter().map(|gap| Refiner { gap, lines }).collect();
-    let mut pairs: Vec<Vec<Pair>> = gaps.iter().map(Refiner::telling_pairs).collect();
-    balance_brackets(&gaps, &mut pairs);
+    let refiners = gaps.iter().map(|gap| Refiner { gap, lines });
+    let mut pairs: Vec<Vec<Pair>> = refiners.clone().map(|refiner| refiner.telling_pairs()).collect();
+    brackets::balance(&gaps, &mut pairs);
 
     let mut tokens = Vec::new();
-    for (refiner, mut pairs) in gaps.iter().zip(pairs) {
+    for (refiner, mut pairs) in refiners.zip(pairs) {
         refiner.drop_lone_signs(&mut pairs);
         let scope = refiner.gap.scope;
         for &pair in &pairs {
@@ -46,35 +41,6 @@ pub(super) fn refine<'a>(
     }
     matching.sort();
     tokens
-}
-
-/// A bracket is kept only together with its mate, which may be in another gap.
-fn balance_brackets(gaps: &[Refiner], pairs: &mut [Vec<Pair>]) {
-    let matched =
-        gaps.iter().zip(&*pairs).flat_map(|(gap, pairs)| pairs.iter().filter_map(|&pair| gap.code(pair)));
-    let partners: HashMap<Node, Node> =
-        matched.filter(|&[old, _]| is_bracket(old.text())).map(|[old, new]| (old, new)).collect();
-    let leaves = gaps.iter().flat_map(|refiner| &refiner.gap.pieces[OLD]).filter_map(|piece| piece.leaf);
-    let unlinked: HashSet<Node> = leaves.filter(|leaf| is_bracket(leaf.text())).collect();
-    for (gap, pairs) in gaps.iter().zip(pairs) {
-        pairs.retain(|&pair| match gap.code(pair).map(|leaves| leaves.map(mate)) {
-            Some([Some(old), Some(new)]) if unlinked.contains(&old) => partners.get(&old) == Some(&new),
-            _ => true,
-        });
-    }
-}
-
-fn is_bracket(text: &[u8]) -> bool {
-    BRACKETS.as_flattened().contains(&text)
-}
-
-fn mate(bracket: Node<'_>) -> Option<Node<'_>> {
-    let &[opener, closer] = BRACKETS.iter().find(|both| both.contains(&bracket.text()))?;
-    let mut siblings = bracket.parent()?.children();
-    match bracket.text() == opener {
-        true => siblings.rfind(|sibling| sibling.text() == closer),
-        false => siblings.find(|sibling| sibling.text() == opener),
-    }
 }
 
 struct Refiner<'r, 'a> {

@@ -145,6 +145,7 @@ impl<'g> Grid<'g> {
         let mut strips = Vec::new();
         for (at, part) in ink::wrap(&ink::glyphs(text, &marks), self.room).into_iter().enumerate() {
             let (sign, sign_style) = match (at, changed) {
+                (0, true) if marks.is_empty() && !is_blank(text) => ("~", colored),
                 (0, true) => (["-", "+"][side], colored),
                 (0, false) => (" ", Style::new()),
                 (_, true) => ("↪", colored),

@@ -162,9 +162,7 @@ fn subject(comparison: &Comparison, item: &Item) -> String {
                 let lines = comparison.lines_of(side, spot.bytes.clone());
                 line_span(lines.start, lines.end - 1)
             });
-            let is_named =
-                |moved: &super::pairing::Move| moved.is_named && moved.nodes[NEW].range() == new.bytes;
-            let within = if comparison.moves().iter().any(is_named) { "" } else { "code in " };
+            let within = if new.is_named { "" } else { "code in " };
             match old.place == new.place {
                 true => format!("{within}{}: {from} → {to}", place(new)),
                 false => format!("{within}{} ({from}) → {} ({to})", place(old), place(new)),
