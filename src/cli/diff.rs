@@ -1,6 +1,7 @@
 //! `pleach diff`: two files or two folders.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -29,9 +30,9 @@ pub(super) struct Arguments {
     old: PathBuf,
     /// The new file or folder, or - for standard input
     new: PathBuf,
-    /// The file's real name, which shows its language
+    /// The file's real name, which shows its language. Folders ignore it
     #[arg(long, allow_hyphen_values = true)]
-    path: Option<PathBuf>,
+    path: Option<OsString>,
     /// The language, whatever the file's name
     #[arg(long, value_parser = language_named)]
     language: Option<Language>,
@@ -83,7 +84,7 @@ impl Run<'_> {
             }
             _ => files::read(file).map(Some),
         });
-        let real = self.arguments.path.as_deref().filter(|path| !path.as_os_str().is_empty());
+        let real = self.arguments.path.as_deref().map(Path::new);
         let telling = [new, old].into_iter().find(|file| Language::for_path(file).is_some());
         let names = files.map(|file| real.unwrap_or(file));
         self.show(names, real.or(telling).unwrap_or(new), [old_text?, new_text?])

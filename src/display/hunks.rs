@@ -26,8 +26,8 @@ pub(super) fn hunks<'a>(comparison: &'a Comparison<'a>, context: usize) -> Vec<H
         let changed: Vec<usize> = (0..rows.len()).filter(|&at| rows[at].changed).collect();
         for group in changed.chunk_by(|one, next| next - one - 1 <= context.saturating_mul(2)) {
             let (first, last) = (group[0], group[group.len() - 1]);
-            let shown =
-                &rows[first.saturating_sub(context)..rows.len().min((last + 1).saturating_add(context))];
+            let shown = &rows[first - surrounding(comparison, rows[..first].iter().rev(), context)
+                ..=last + surrounding(comparison, rows[last + 1..].iter(), context)];
             let before = rows[..=first].iter().rev().find_map(|row| row.cells[NEW]);
             let start = moved.map_or(0, |index| comparison.moves()[index].nodes[NEW].start());
             hunks.push(Hunk {
@@ -41,6 +41,13 @@ pub(super) fn hunks<'a>(comparison: &'a Comparison<'a>, context: usize) -> Vec<H
     hunks
 }
 
+/// How many of these rows make the context. It ends at an entry that only changed its place in a set.
+fn surrounding<'r>(comparison: &Comparison, rows: impl Iterator<Item = &'r Row>, context: usize) -> usize {
+    let is_reordered =
+        |cell: &Cell| matches!(*cell, Cell::Moved { index, .. } if comparison.moves()[index].within_set);
+    rows.take(context).take_while(|row| !row.cells.iter().flatten().any(is_reordered)).count()
+}
+
 fn place<'a>(comparison: &'a Comparison<'a>, places: &Places<'a>, rows: &[Row]) -> String {
     let mut paths = Vec::new();
     for (row, side) in rows.iter().filter(|row| row.changed).flat_map(|row| BOTH.map(|side| (row, side))) {
@@ -48,7 +55,8 @@ fn place<'a>(comparison: &'a Comparison<'a>, places: &Places<'a>, rows: &[Row]) 
             Some(Cell::Line(line)) => {
                 let marks = comparison.matching.marks_in(side, comparison.lines[side].bytes(line..line + 1));
                 let ends = marks.first().into_iter().chain(marks.last());
-                paths.extend(ends.map(|mark| places.path_at(side, mark.clone())));
+                let own = ends.map(|mark| places.path_at(side, mark.clone()));
+                paths.extend(own.map(|path| if side == NEW { path } else { places.in_new_version(path) }));
             }
             Some(Cell::Moved { index, .. }) => {
                 let moved = &comparison.moves()[index];

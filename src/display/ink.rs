@@ -12,8 +12,8 @@ const TAB_STOP: usize = 4;
 /// In a line longer than this, such as minified code, long stretches without a mark are left out.
 const LONGEST_WHOLE_LINE: usize = 1000;
 const KEPT_AROUND_MARK: usize = 60;
-/// How far back a wrapped line may break, to break at a space.
-const WRAP_SLACK: usize = 16;
+/// How far back a wrapped line may break, to break at a space or a sign.
+const WRAP_SLACK: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tone {
@@ -131,8 +131,10 @@ pub(super) fn wrap(mut glyphs: &[Glyph], room: usize) -> Vec<&[Glyph]> {
             parts.push(glyphs);
             return parts;
         }
-        let space = (most.saturating_sub(WRAP_SLACK).max(most / 2)..most).rfind(|&at| glyphs[at].char == ' ');
-        let (part, rest) = glyphs.split_at(space.map_or(most, |at| at + 1));
+        let near = || (most.saturating_sub(WRAP_SLACK).max(most / 2)..most).rev();
+        let after = |signs: &str| near().find(|&at| signs.contains(glyphs[at].char));
+        let (part, rest) =
+            glyphs.split_at(after(" ").or_else(|| after("([{<.,:/")).map_or(most, |at| at + 1));
         parts.push(part);
         glyphs = rest;
     }

@@ -11,6 +11,7 @@ use super::comparison::{Comparison, Syntax};
 use super::pairing::{Fate, Move};
 use super::places::Places;
 use super::{BOTH, NEW, OLD};
+use crate::diff::Edit;
 use crate::syntax::Node;
 use crate::syntax::keys::Key;
 
@@ -145,9 +146,10 @@ fn position<'a>(syntax: &'a Syntax<'a>, old: Node<'a>, known: &mut HashMap<Node<
         passed.push(node);
         let sibling = node.sibling(-1);
         let Some(next) = sibling.or(node.parent()) else { break 0 };
-        match syntax.edits.old.partner(next) {
-            Some(partner) => break if sibling.is_some() { partner.end() } else { partner.start() },
-            None => node = next,
+        match (syntax.edits.old.edit(next), sibling) {
+            (Edit::Keep(partner), Some(_)) => break partner.end(),
+            (Edit::Keep(partner) | Edit::Moved(partner), None) => break partner.start(),
+            _ => node = next,
         }
     };
     known.extend(passed.into_iter().map(|node| (node, at)));

@@ -13,8 +13,8 @@ use crate::syntax::keys::Key;
 
 /// How many neighbours a heading names.
 const MOST_NAMES: usize = 3;
-/// An import is named by all that it imports.
-const LONGEST_NAME: usize = 44;
+/// An import is named by the list of all that it imports.
+const LONGEST_LIST: usize = 44;
 
 /// An entry that has a name for people.
 pub(super) struct Named<'a> {
@@ -54,6 +54,15 @@ impl<'a> Places<'a> {
         self.path(self.syntax.trees[side].covering(bytes))
     }
 
+    /// A path of the old version, with the new names and places of the entries that stayed.
+    pub fn in_new_version(&self, path: Path<'a>) -> Path<'a> {
+        let partner = |at: usize| Some((at, self.syntax.edits.old.partner(path[at].entry)?));
+        match (0..path.len()).rev().find_map(partner) {
+            Some((at, partner)) => [&self.path(partner), &path[at + 1..]].concat(),
+            None => path,
+        }
+    }
+
     /// As [`crate::syntax::keys::place`].
     pub fn place(&self, node: Node<'a>) -> String {
         self.join(self.path(node).iter().map(|named| named.label.clone()))
@@ -75,7 +84,7 @@ impl<'a> Places<'a> {
                 }
             }
         }
-        let short = |name: &str| printable(name, Some(LONGEST_NAME));
+        let short = |name: &str| printable(name, name.contains(',').then_some(LONGEST_LIST));
         let names = (!names.is_empty()).then(|| names.into_iter().map(short).collect::<Vec<_>>().join(", "));
         self.join(first[..shared].iter().map(|named| short(&named.label)).chain(names))
     }

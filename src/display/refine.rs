@@ -107,25 +107,34 @@ impl<'r, 'a> Refiner<'r, 'a> {
         myers(&old, &new).into_iter().map(|(old, new)| [old_at[old], new_at[new]]).collect()
     }
 
-    /// The common pieces that stand in a long run, or on two lines that are much alike.
+    /// The common pieces that stand in a telling run, or on two lines that are much alike.
     fn telling_pairs(&self) -> Vec<Pair> {
         let pairs = self.common_pieces();
-        let mut in_long_run = Vec::with_capacity(pairs.len());
-        for run in pairs.chunk_by(|&one, &next| self.touch(Some(one), Some(next))) {
-            let fills_gap = self.touch(None, Some(run[0])) && self.touch(run.last().copied(), None);
-            in_long_run.extend(run.iter().map({
-                let is_long = fills_gap || self.weight(run) >= TELLING_RUN;
-                move |_| is_long
-            }));
-        }
+        let runs = pairs.chunk_by(|&one, &next| self.touch(Some(one), Some(next)));
+        let mut in_telling_run = runs.flat_map(|run| std::iter::repeat_n(self.is_telling(run), run.len()));
         let edges = self.gap.edges.map(|edge| edge.map(|bytes| self.line_pair(bytes)));
-        let (mut in_long_run, mut kept) = (in_long_run.into_iter(), Vec::new());
+        let mut kept = Vec::new();
         for group in pairs.chunk_by(|&one, &next| self.lines_of(one) == self.lines_of(next)) {
             let lines = self.lines_of(group[0]);
             let alike = edges.contains(&Some(lines)) || self.makes_lines_alike(group, lines);
-            kept.extend(group.iter().filter(|_| in_long_run.next() == Some(true) || alike));
+            kept.extend(group.iter().filter(|_| in_telling_run.next() == Some(true) || alike));
         }
         kept
+    }
+
+    /// Whether a run is long, fills its gap, starts two lines alike, or brackets what is linked.
+    fn is_telling(&self, run: &[Pair]) -> bool {
+        let (first, last) = (run[0], run[run.len() - 1]);
+        let (starts_gap, ends_gap) = (self.touch(None, Some(first)), self.touch(Some(last), None));
+        let starts_line = |side: usize| {
+            let before = &self.lines[side].text()[..self.piece(side, first).range.start];
+            before.iter().rfind(|byte| !matches!(byte, b' ' | b'\t')).is_none_or(|&byte| byte == b'\n')
+        };
+        let text = |pair| self.text(OLD, self.piece(OLD, pair));
+        self.weight(run) >= TELLING_RUN
+            || (starts_gap && (ends_gap || is_bracket(text(first))))
+            || (ends_gap && is_bracket(text(last)))
+            || (run.len() > 1 && is_word_byte(text(first)[0]) && starts_line(OLD) && starts_line(NEW))
     }
 
     /// How many bytes of the old version these pairs keep, with a space after each.

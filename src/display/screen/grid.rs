@@ -40,6 +40,16 @@ impl<'g> Grid<'g> {
         Grid { screen, comparison, side_by_side, digits, room: room.max(NARROWEST) }
     }
 
+    /// Whether lines would be wrapped in one half while the other half stays empty.
+    pub fn wastes_a_side(&self, rows: &[Row]) -> bool {
+        let changed = || rows.iter().filter(|row| row.changed);
+        BOTH.into_iter().any(|side| {
+            let is_long = |cell: Cell| self.comparison.lines[side].line(cell.line()).len() > self.room + 1;
+            changed().all(|row| row.cells[1 - side].is_none())
+                && changed().filter_map(|row| row.cells[side]).any(is_long)
+        })
+    }
+
     pub fn write(&self, rows: &[Row], out: &mut String) {
         if self.side_by_side {
             return rows.iter().for_each(|row| self.write_beside(row, out));

@@ -82,7 +82,7 @@ impl Screen {
             Layout::Auto => has_both && self.width.is_some_and(|width| width >= WIDE),
             layout => layout == Layout::SideBySide,
         };
-        let grid = Grid::new(self, comparison, side_by_side);
+        let [inline, beside] = [false, true].map(|side_by_side| Grid::new(self, comparison, side_by_side));
         let line_of = |item: &Item| {
             item.spots[NEW].as_ref().map(|spot| comparison.lines[NEW].line_at(spot.bytes.start))
         };
@@ -92,8 +92,11 @@ impl Screen {
             while let Some(item) = relocations.next_if(|item| line_of(item) <= Some(hunk.position)) {
                 self.write_relocation(comparison, &item, out);
             }
-            self.say(out, PLACE, &printable(format!("── {}", hunk.place).trim_end(), self.width));
-            grid.write(&hunk.rows, out);
+            let first_line = || line_span(hunk.position, hunk.position);
+            let place = if hunk.place.is_empty() { &first_line() } else { &hunk.place };
+            self.say(out, PLACE, &printable(&format!("── {place}"), self.width));
+            let suits = side_by_side && (self.layout != Layout::Auto || !beside.wastes_a_side(&hunk.rows));
+            if suits { &beside } else { &inline }.write(&hunk.rows, out);
         }
         relocations.for_each(|item| self.write_relocation(comparison, &item, out));
         if !hunks.is_empty() {
@@ -154,7 +157,7 @@ fn verb(change: Change) -> &'static str {
 
 fn subject(comparison: &Comparison, item: &Item) -> String {
     fn place(spot: &Spot) -> &str {
-        if spot.place.is_empty() { "the top level" } else { &spot.place }
+        if spot.place.is_empty() { "(top level)" } else { &spot.place }
     }
     match (item.change, &item.spots) {
         (Change::Moved, [Some(old), Some(new)]) => {
