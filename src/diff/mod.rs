@@ -28,7 +28,7 @@ use foldhash::HashMap;
 
 pub(crate) use align::Alignment;
 pub(crate) use anchors::unique_pairs;
-pub(crate) use edit_trees::EditTrees;
+pub(crate) use edit_trees::{EditTree, EditTrees};
 
 use crate::syntax::Node;
 use crate::syntax::limits::Budget;

@@ -40,7 +40,7 @@ pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
             let verifier = Verifier::new(inputs, &ours.text)?;
             let faults = verifier.check_craft(&ours.placed, &undecided)?;
             let Some(first) = faults.first() else {
-                let faults = verifier.check_meaning(&undecided)?;
+                let faults = [verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
                 return Ok(finish(inputs, &plan, &ours, &verifier, &faults));
             };
             failure = first.cause.clone();

@@ -108,6 +108,22 @@ pub enum Cause {
         /// The side that removed it.
         removed_in: Side,
     },
+    /// One side replaced most uses of a name, and the other side adds one.
+    ReplacedName {
+        /// The name.
+        name: String,
+        /// The side that replaced it.
+        replaced_in: Side,
+    },
+    /// One side removed an import that works without being named, and the other side adds calls.
+    RemovedImport {
+        /// What was imported.
+        name: String,
+        /// The side that removed it.
+        removed_in: Side,
+    },
+    /// Nothing in the merge would use this import, though each side that has it does.
+    UnusedImport(String),
     /// The merged text would not parse, or not as intended.
     BrokenSyntax,
     /// The merged text would lack this, which a side added or both kept.
@@ -148,6 +164,21 @@ impl Cause {
                     labels[removed_in.other()]
                 )
             }
+            Cause::ReplacedName { name, replaced_in: side } => {
+                format!(
+                    "`{name}` mostly replaced in {}, newly used in {}",
+                    labels[*side],
+                    labels[side.other()]
+                )
+            }
+            Cause::RemovedImport { name, removed_in: side } => {
+                format!(
+                    "`{name}` no longer imported in {}, new calls in {} may need it",
+                    labels[*side],
+                    labels[side.other()]
+                )
+            }
+            Cause::UnusedImport(name) => format!("`{name}` would be imported and no longer used"),
             Cause::BrokenSyntax => "the changes together break the syntax".into(),
             Cause::Dropped(token) => format!("`{token}` is missing from the result"),
             Cause::Surplus(token) => {

@@ -34,6 +34,8 @@ pub(crate) struct Profile {
     pub links: Vec<String>,
     /// Expressions that conflict when both sides change them.
     pub indivisible: Kinds,
+    /// Operators that join separate thoughts, so that their expression may be divided after all.
+    pub connectives: Vec<String>,
     /// Kinds or tokens in the order that the grammar demands, for when both sides add one.
     pub modifiers: Vec<String>,
     /// Between the labels in a place. The default is ` › `.
@@ -160,6 +162,8 @@ pub(crate) struct NameRules {
     pub interpolations: Vec<String>,
     /// A plain name can mean a member, as in Java.
     pub implicit_members: bool,
+    /// An import can matter without its name being used, as that of a Rust trait does.
+    pub unnamed_imports: bool,
 }
 
 /// What brings a name into scope. Every rule that fits applies.
@@ -188,7 +192,7 @@ impl Profile {
             ($($($field:ident).+),*) => { $(self.$($field).+.extend(parent.$($field).+);)* };
         }
         append!(comments, loose_comments, doc_comments, attached, literals, blocks, inline, chains, links);
-        append!(indivisible, modifiers, lists, sets, entries, wrappers, versions, bindings);
+        append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, bindings);
         append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
         self.names.implicit_members |= parent.names.implicit_members;
         self.place_separator = self.place_separator.take().or(parent.place_separator);

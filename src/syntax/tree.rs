@@ -75,6 +75,23 @@ impl Tree<'_> {
         (0..self.nodes.len() as NodeId).map(|id| self.node(id))
     }
 
+    /// The leaves that reach into a range, in the order of the text.
+    pub fn overlapping(&self, range: Range<usize>) -> impl Iterator<Item = Node<'_>> {
+        let mut pending = vec![self.root()];
+        std::iter::from_fn(move || {
+            loop {
+                let node = pending.pop()?;
+                let children = node.child_ids();
+                let from = children.partition_point(|&id| self.node(id).end() <= range.start);
+                let to = children.partition_point(|&id| self.node(id).start() < range.end);
+                pending.extend(children[from.min(to)..to].iter().rev().map(|&id| self.node(id)));
+                if node.is_leaf() {
+                    return Some(node);
+                }
+            }
+        })
+    }
+
     /// The smallest node that covers a range.
     pub fn covering(&self, range: Range<usize>) -> Node<'_> {
         let mut node = self.root();
@@ -127,6 +144,14 @@ impl<'a> Node<'a> {
 
     pub fn list_rule(self) -> Option<&'static ListRule> {
         self.grammar().list(self.kind())
+    }
+
+    /// Whether it is an expression that conflicts when both sides change it.
+    pub fn is_indivisible(self) -> bool {
+        let connectives = &self.grammar().profile.connectives;
+        let connects =
+            |child: Node| connectives.iter().any(|connective| connective.as_bytes() == child.text());
+        self.traits().indivisible && !self.children().any(connects)
     }
 
     pub fn role(self) -> Role {

@@ -34,3 +34,10 @@ pub(crate) fn natural_order(one: &[u8], other: &[u8]) -> std::cmp::Ordering {
     }
     pieces(one).cmp(pieces(other))
 }
+
+/// How often a whole word is in a text.
+pub(crate) fn count_word(text: &[u8], word: &[u8]) -> usize {
+    let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| !is_word_byte(byte));
+    let found = memchr::memmem::find_iter(text, word);
+    found.filter(|&at| is_edge(text[..at].last()) && is_edge(text.get(at + word.len()))).count()
+}

@@ -1,7 +1,7 @@
 //! Carries one side's edit to where the other side moved, wrapped or unwrapped the code.
 
 use super::Reconciler;
-use crate::diff::Edit;
+use crate::diff::{Edit, EditTree};
 use crate::merge::plan::{Content, Graft, GraftMode, Item, Part, Trouble};
 use crate::merge::{Cause, Reason};
 use crate::syntax::Node;
@@ -16,6 +16,16 @@ impl<'a> Reconciler<'a> {
     /// Where `mover` has a node of the base.
     fn home(&self, base: Node<'a>, mover: Side) -> Option<Node<'a>> {
         self.edit_trees(mover).old.partner(base).filter(|_| !self.unfollowed.contains(&base.id))
+    }
+
+    /// Whether an expression fills its old place on one side at least: then the other side's
+    /// nodes around it are all wrapper.
+    fn only_changes_depth(&self, base: Node<'a>, home: Node<'a>, mover: Side) -> bool {
+        let trees = self.edit_trees(mover);
+        let is_whole = |node: Node<'a>, edits: &EditTree<'a>| {
+            node.owner().is_some_and(|owner| edits.partner(owner).is_some())
+        };
+        is_whole(base, &trees.old) || is_whole(home, &trees.new)
     }
 
     /// Takes `mover`'s version of a node that it wrapped, unwrapped or rebuilt, with the other
@@ -61,7 +71,11 @@ impl<'a> Reconciler<'a> {
                 home.ancestors().skip(1).take_while(|outer| is_new(outer) && !outer.is_entry());
             // Which of two wrappers goes outside, nobody can tell.
             let both_wrap = !base.is_entry() && self.home(base, editor).is_some_and(|inner| inner != edited);
-            if both_wrap || (!home.is_entry() && wrappers.any(|outer| outer.traits().indivisible)) {
+            // An expression is followed into a wrapper or out of one, but not into a rewrite.
+            let is_rewritten = !base.is_entry()
+                && (home.hash() != base.hash() || !self.only_changes_depth(base, home, mover));
+            if both_wrap || is_rewritten || (!home.is_entry() && wrappers.any(|outer| outer.is_indivisible()))
+            {
                 return None;
             }
             let mut versions = Sides { base, ours: edited, theirs: edited };
@@ -76,7 +90,7 @@ impl<'a> Reconciler<'a> {
         }
         // An item that is gone takes its edits with it, even if pieces of it live on.
         let is_item = Key::of(base).is_some_and(|key| key.rule.label.is_some());
-        if is_item || base.is_leaf() || base.traits().indivisible || !self.differ.same_level(base, edited) {
+        if is_item || base.is_leaf() || base.is_indivisible() || !self.differ.same_level(base, edited) {
             return None;
         }
         let alignment = self.differ.align(base, edited);

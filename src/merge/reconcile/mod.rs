@@ -96,8 +96,8 @@ impl<'a> Reconciler<'a> {
             return self.follow_into(versions, mover).filter(|_| trivial.is_none());
         }
         let is_opaque = versions.iter().any(|node| node.is_leaf() || node.is_broken());
-        let is_one_thought =
-            versions.base.traits().indivisible || (versions.base.parent().is_some() && !Method::Yang.is_on());
+        let is_one_thought = versions.iter().any(|node| node.is_indivisible())
+            || (versions.base.parent().is_some() && !Method::Yang.is_on());
         if !same_level.ours || is_opaque || (is_one_thought && trivial.is_none()) {
             return None;
         }
@@ -120,9 +120,17 @@ impl<'a> Reconciler<'a> {
             return None;
         }
         let is_set = |list: Node| set_rule(list, self.differ.file_name).is_some();
-        let items = if ours.is_entry() || (combines && is_set(ours) && is_set(theirs)) {
+        let attributes =
+            |entry: Node<'a>| entry.children().filter(|child| child.role() == Role::Attached).map(Node::hash);
+        let items = if (ours.is_entry() && attributes(ours).eq(attributes(theirs)))
+            || (combines && is_set(ours) && is_set(theirs))
+        {
             self.merge_children(origin)?
-        } else if combines && ours.list_rule().is_none() && ours.parts().count() == theirs.parts().count() {
+        } else if combines
+            && !ours.is_entry()
+            && ours.list_rule().is_none()
+            && ours.parts().count() == theirs.parts().count()
+        {
             let pairs = ours.parts().zip(theirs.parts());
             pairs
                 .map(|(ours, theirs)| self.merge_added(ours, theirs, true).map(Item::Part))

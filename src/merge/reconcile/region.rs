@@ -98,8 +98,12 @@ impl<'a> Siblings<'_, 'a> {
         let (ours, theirs) = (&hunks.ours.old, &hunks.theirs.old);
         let only_touch =
             (ours.end == theirs.start || theirs.end == ours.start) && !(ours.is_empty() && theirs.is_empty());
+        // A child replaced one for one keeps its place. Beside a rewrite, new code has none.
+        let is_edit = |hunk: &Hunk| hunk.old.len() == hunk.new.len();
+        let keeps_order = hunks.iter().any(|hunk| hunk.new.is_empty() || is_edit(hunk));
         // Bare tokens have no structure that would show whether two changes are independent.
-        if only_touch && self.parent.kind() != Kind::RUN {
+        let are_tokens = self.parent.kind() == Kind::RUN;
+        if only_touch && keeps_order && !are_tokens {
             return Ok(());
         }
         self.reconciler.differ.budget.spend(8 * (hunks.ours.new.len() + hunks.theirs.new.len()));
@@ -116,7 +120,7 @@ impl<'a> Siblings<'_, 'a> {
         }
         let mut both_deleted =
             (ours.start.max(theirs.start)..ours.end.min(theirs.end)).map(|base| self.nodes.base[base]);
-        if !only_touch && both_deleted.all(|node| self.is_free(node)) && self.commute(&own[0], &own[1]) {
+        if !are_tokens && both_deleted.all(|node| self.is_free(node)) && self.commute(&own[0], &own[1]) {
             return Ok(());
         }
         Err(Refusal(match Side::BRANCHES.into_iter().find(|&side| hunks[side].new.is_empty()) {

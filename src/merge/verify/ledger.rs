@@ -70,7 +70,7 @@ impl<'l> Ledger<'l> {
 }
 
 /// The import statements of a tree.
-fn import_statements<'a>(tree: &'a Tree<'a>) -> Vec<(Node<'a>, Vec<Import<'a>>)> {
+pub(super) fn import_statements<'a>(tree: &'a Tree<'a>) -> Vec<(Node<'a>, Vec<Import<'a>>)> {
     let entries = tree.nodes().filter(|node| node.is_entry());
     entries.filter_map(|entry| Some((entry, tree.grammar.dialect.imports(entry.core()?)?))).collect()
 }

@@ -7,13 +7,18 @@
 //! | [`ledger`] | what a side added is there, what it removed is gone, nothing comes from nowhere |
 //! | [`duplicates`] | no key is defined twice |
 //! | [`names`] | no new code uses a name that the other side removed |
+//! | [`doubts`] | where git would have stopped, nothing suggests that the changes do not fit |
 
+mod doubts;
 mod duplicates;
 mod ledger;
 mod names;
 mod shape;
 
+use std::cell::OnceCell;
 use std::ops::Range;
+
+use foldhash::HashMap;
 
 use super::emit::Placed;
 use super::inputs::Inputs;
@@ -21,8 +26,9 @@ use super::{Cause, Fallback};
 use crate::syntax::keys::place;
 use crate::syntax::parse::{ParseError, parse};
 use crate::syntax::{Node, Tree};
-use crate::text::Sides;
 use crate::text::lines::{Hunk, Lines, diff_lines};
+use crate::text::words::words;
+use crate::text::{Side, Sides};
 
 #[derive(Clone, Debug)]
 pub(super) struct Fault {
@@ -47,7 +53,10 @@ pub(super) struct Verifier<'v, 't> {
     pub hunks: Vec<Hunk>,
     /// `None` if the grammar makes nothing of it.
     pub tree: Option<Tree<'v>>,
+    changed_words: OnceCell<ChangedWords<'t>>,
 }
+
+type ChangedWords<'t> = HashMap<&'t [u8], Sides<(usize, usize)>>;
 
 /// A side's change that is not in the merged text on purpose, as their side of a conflict is not.
 pub(super) struct LeftOut<'a> {
@@ -66,12 +75,36 @@ impl<'v, 't> Verifier<'v, 't> {
             Err(ParseError::Unparsable) => None,
             Err(ParseError::Limit(limit)) => return Err(Fallback::Limit(limit)),
         };
-        Ok(Verifier { inputs, lines, hunks, tree })
+        Ok(Verifier { inputs, lines, hunks, tree, changed_words: OnceCell::new() })
     }
 
     fn fault(&self, range: Range<usize>, cause: Cause) -> Fault {
         let place = self.tree.as_ref().map(|tree| place(tree.covering(range.clone())));
         Fault { ranges: vec![range], place: place.unwrap_or_default(), cause }
+    }
+
+    /// Whether the merged line around a byte is nowhere in a side.
+    fn is_new_to(&self, side: Side, at: usize) -> bool {
+        let line = self.lines.line(self.lines.line_at(at)).trim_ascii();
+        let (own, found) = (&self.inputs.lines.lines[side], memchr::memmem::Finder::new(line));
+        !found.find_iter(own.text()).any(|start| own.line(own.line_at(start)).trim_ascii() == line)
+    }
+
+    /// For each word on changed lines: how often each side has it on removed and on added ones.
+    fn changed_words(&self) -> &ChangedWords<'t> {
+        self.changed_words.get_or_init(|| {
+            let lines = self.inputs.lines;
+            let mut counts = ChangedWords::default();
+            for side in Side::BRANCHES {
+                for hunk in &lines.hunks[side] {
+                    words(lines.lines.base.slice(hunk.old.clone()))
+                        .for_each(|word| counts.entry(word).or_default()[side].0 += 1);
+                    words(lines.lines[side].slice(hunk.new.clone()))
+                        .for_each(|word| counts.entry(word).or_default()[side].1 += 1);
+                }
+            }
+            counts
+        })
     }
 
     /// The checks of the merger's own work. A fault here means that the text is not to be used.

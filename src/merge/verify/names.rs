@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::{Fault, Undecided, Verifier, explained};
 use crate::merge::{Cause, Fallback};
@@ -16,7 +16,7 @@ use crate::text::{Side, Sides};
 
 impl<'t> Verifier<'_, 't> {
     pub(super) fn removed_names(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
-        let Some(tree) = self.tree.as_ref().filter(|tree| tree.grammar.profile.names.uses.len() > 0) else {
+        let Some(tree) = self.tree.as_ref().filter(|tree| !tree.grammar.profile.names.uses.is_empty()) else {
             return Ok(Vec::new());
         };
         let mut suspects = self.crossing_words();
@@ -68,10 +68,7 @@ impl<'t> Verifier<'_, 't> {
             };
             let cause =
                 Cause::RemovedName { name: String::from_utf8_lossy(name.text).into_owned(), removed_in };
-            let line_of = |at: &Range<usize>| self.lines.line(self.lines.line_at(at.start)).trim_ascii();
-            let own_lines: HashSet<&[u8]> =
-                self.inputs.lines.lines[removed_in].iter().map(<[u8]>::trim_ascii).collect();
-            let newest = ranges.iter().find(|at| !own_lines.contains(line_of(at))).unwrap_or(&ranges[0]);
+            let newest = ranges.iter().find(|at| self.is_new_to(removed_in, at.start)).unwrap_or(&ranges[0]);
             faults.push(self.fault(newest.clone(), cause));
         }
         Ok(faults)
@@ -80,18 +77,7 @@ impl<'t> Verifier<'_, 't> {
     /// The words that are on a line that one side removed and on one that the other added, with
     /// the sides that removed them, and whether such a side has fewer of them than the base.
     fn crossing_words(&self) -> HashMap<&'t [u8], (Sides<bool>, bool)> {
-        let lines = self.inputs.lines;
-        // For each side, how often a word is on removed lines and on added ones.
-        let mut counts = HashMap::<&[u8], Sides<(usize, usize)>>::default();
-        for side in Side::BRANCHES {
-            for hunk in &lines.hunks[side] {
-                words(lines.lines.base.slice(hunk.old.clone()))
-                    .for_each(|word| counts.entry(word).or_default()[side].0 += 1);
-                words(lines.lines[side].slice(hunk.new.clone()))
-                    .for_each(|word| counts.entry(word).or_default()[side].1 += 1);
-            }
-        }
-        let crossing = counts.into_iter().filter_map(|(word, counts)| {
+        let crossing = self.changed_words().iter().filter_map(|(&word, counts)| {
             let removers = Sides::from_fn(|side| counts[side].0 > 0 && counts[side.other()].1 > 0);
             let has_fewer =
                 Side::BRANCHES.iter().any(|&side| removers[side] && counts[side].0 > counts[side].1);
