@@ -48,7 +48,8 @@ impl ScopeFlags {
 }
 
 pub(super) fn file_patterns() -> Vec<&'static str> {
-    Language::all().flat_map(Language::file_patterns).collect()
+    let mut seen = std::collections::HashSet::new();
+    Language::all().flat_map(Language::file_patterns).filter(|pattern| seen.insert(*pattern)).collect()
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Status> {

@@ -100,6 +100,9 @@ impl Builder<'_> {
 
     fn leaf(&mut self, kind: Kind, field: u16, range: Range<usize>, broken: bool) {
         let traits = self.tree.grammar.traits(kind);
+        if !traits.named && !broken && self.terminate(kind, range.clone()) {
+            return;
+        }
         let role = match () {
             () if traits.comment => Role::Comment,
             () if traits.attached => Role::Attached,
@@ -115,6 +118,28 @@ impl Builder<'_> {
                 (None, None) => {}
             }
         }
+    }
+
+    /// Makes a token the last child of the element before it, if it is one of the list's terminators.
+    fn terminate(&mut self, kind: Kind, range: Range<usize>) -> bool {
+        let ended = || {
+            let open = self.open.last()?;
+            let (list, text) = (self.tree.grammar.list(open.kind)?, self.tree.text.get(range.clone())?);
+            list.terminators.iter().find(|token| token.as_bytes() == text)?;
+            let last = self.node(*self.pending[open.first..].last()?);
+            (last == self.tree.root() && last.role() == Role::Named && !last.is_leaf()).then_some(last.id)
+        };
+        let Some(element) = ended() else { return false };
+        let old = self.data(element).clone();
+        self.tree.nodes.pop();
+        self.pending.pop();
+        let mut children = self.tree.children.split_off(old.children.start as usize);
+        self.push_trimmed(kind, 0, Role::Token, range);
+        children.extend(self.pending.pop());
+        let id = self.join(old.kind, old.field, &children);
+        self.data(id).broken = old.broken;
+        self.pending.push(id);
+        true
     }
 
     fn push_trimmed(&mut self, kind: Kind, field: u16, role: Role, range: Range<usize>) -> Option<NodeId> {

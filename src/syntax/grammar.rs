@@ -144,7 +144,7 @@ mod tests {
         let Profile { comments, attached, literals, blocks, inline, chains, indivisible, names, .. } =
             profile;
         let mut lists = vec![comments, attached, literals, blocks, inline, chains, indivisible];
-        lists.extend([&names.uses, &names.member_uses]);
+        lists.extend([&names.uses, &names.member_uses, &names.deferred]);
         let mut conditions: Vec<&Condition> = names.unless.iter().collect();
         let mut selectors: Vec<&Selector> = Vec::new();
         lists.extend(profile.lists.iter().map(|rule| &rule.kinds));
@@ -166,6 +166,7 @@ mod tests {
             conditions.extend(rule.when.iter().chain(&rule.unless));
             selectors.extend(&rule.names);
         }
+        lists.extend(conditions.iter().filter_map(|condition| condition.kind.as_ref()));
         let mut kinds: Vec<&str> = lists.into_iter().flatten().map(String::as_str).collect();
         let tested = conditions.iter().filter_map(|condition| condition.field.as_ref());
         let mut fields: Vec<&str> = tested.flatten().map(String::as_str).collect();

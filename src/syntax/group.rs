@@ -34,8 +34,14 @@ impl Builder<'_> {
 
     /// A list's children with each element wrapped in an entry. Delimiters stay as they are.
     pub fn entries(&mut self, list: &ListRule, children: &[NodeId]) -> Vec<NodeId> {
-        let ends_heading =
-            |&id: &NodeId| list.after.iter().any(|token| token.as_bytes() == self.node(id).text());
+        let ends_heading = |&id: &NodeId| {
+            let node = self.node(id);
+            let is_it = |end: &String| match node.role() {
+                Role::Token => end.as_bytes() == node.text(),
+                _ => node.field_name() == Some(end),
+            };
+            list.after.iter().any(is_it)
+        };
         let heading = children.iter().position(ends_heading).map_or(0, |at| at + 1);
         let mut grouped = children[..heading].to_vec();
         let with_runs;

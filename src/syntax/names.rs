@@ -16,10 +16,17 @@ pub(crate) struct Name<'a> {
     pub member: bool,
 }
 
+/// A stretch of the text in which a name is bound.
+#[derive(Clone)]
+struct Scope {
+    range: Range<usize>,
+    /// Only deferred code sees the name before this.
+    from: usize,
+}
+
 pub(crate) struct Names<'a> {
     tree: &'a Tree<'a>,
-    /// The stretches of the text in which each name is bound.
-    scopes: HashMap<Name<'a>, Vec<Range<usize>>>,
+    scopes: HashMap<Name<'a>, Vec<Scope>>,
     /// Leaves and imports that bind a name, and so are no use of one.
     binders: HashSet<NodeId>,
     /// The imports that bring in names without listing them.
@@ -47,10 +54,8 @@ impl<'a> Names<'a> {
 
     fn bind(&mut self, rule: &BindingRule, node: Node<'a>) {
         let is_scope = |outer: &Node| rule.scope.iter().any(|kind| outer.is(kind));
-        let mut scope = node.ancestors().find(is_scope).unwrap_or(self.tree.root()).range();
-        if rule.ordered {
-            scope.start = node.start();
-        }
+        let range = node.ancestors().find(is_scope).unwrap_or(self.tree.root()).range();
+        let scope = Scope { range, from: if rule.ordered { node.start() } else { 0 } };
         for leaf in rule.names.iter().flat_map(|names| names.select(node)) {
             if !(rule.lowercase && leaf.text().first().is_some_and(u8::is_ascii_uppercase)) {
                 self.binders.insert(leaf.id);
@@ -65,7 +70,7 @@ impl<'a> Names<'a> {
     fn import(&mut self, statement: Node<'a>) {
         let Some(imports) = self.tree.grammar.dialect.imports(statement) else { return };
         self.binders.extend(statement.leaves().map(|leaf| leaf.id));
-        let scope = self.tree.grammar.dialect.import_scope(statement).range();
+        let scope = Scope { range: self.tree.grammar.dialect.import_scope(statement).range(), from: 0 };
         for import in imports {
             match import.binds {
                 Some(text) => {
@@ -85,9 +90,13 @@ impl<'a> Names<'a> {
     }
 
     fn resolves(&self, name: Name, at: usize) -> bool {
-        let visible = |name| {
-            self.scopes.get(&name).is_some_and(|scopes| scopes.iter().any(|scope| scope.contains(&at)))
+        let deferred = &self.tree.grammar.profile.names.deferred;
+        let runs_after = |binding: usize| {
+            let mut around = self.tree.covering(at..at + 1).ancestors();
+            around.any(|outer| outer.end() <= binding && deferred.iter().any(|kind| outer.is(kind)))
         };
+        let sees = |scope: &Scope| scope.range.contains(&at) && (scope.from <= at || runs_after(scope.from));
+        let visible = |name| self.scopes.get(&name).is_some_and(|scopes| scopes.iter().any(sees));
         visible(name)
             || (self.tree.grammar.profile.names.implicit_members && visible(Name { member: true, ..name }))
     }

@@ -67,7 +67,9 @@ pub(crate) struct ListRule {
     pub separator_optional: bool,
     /// The grammar puts the separator at the end of the element.
     pub separator_inside: bool,
-    /// The elements start after the first of these tokens; what comes before is a heading.
+    /// Tokens that are part of the element before them, though the grammar puts them in the list.
+    pub terminators: Vec<String>,
+    /// The elements start after the first of these tokens or fields; what comes before is a heading.
     pub after: Vec<String>,
     /// The children are bare tokens, and an element is the run of them up to a separator.
     pub runs: bool,
@@ -134,6 +136,10 @@ pub(crate) enum Order {
     /// Any other free entry.
     #[default]
     Free,
+    /// Any that does not mention it: it has to be defined before it is used.
+    BeforeUse,
+    /// As `BeforeUse`, and none of this same order: these run, or are laid out, one after another.
+    InTurn,
     /// Nothing.
     Fixed,
     /// Entries that the dialect calls exclusive of it, as match arms that cannot overlap.
@@ -160,6 +166,8 @@ pub(crate) struct NameRules {
     pub unless: Vec<Condition>,
     /// What comes before a name that is used inside a literal.
     pub interpolations: Vec<String>,
+    /// Code that runs later, and so sees the `ordered` names around it wherever they are bound.
+    pub deferred: Kinds,
     /// A plain name can mean a member, as in Java.
     pub implicit_members: bool,
     /// An import can matter without its name being used, as that of a Rust trait does.
@@ -194,6 +202,7 @@ impl Profile {
         append!(comments, loose_comments, doc_comments, attached, literals, blocks, inline, chains, links);
         append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, bindings);
         append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
+        append!(names.deferred);
         self.names.implicit_members |= parent.names.implicit_members;
         self.place_separator = self.place_separator.take().or(parent.place_separator);
     }

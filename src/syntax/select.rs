@@ -10,9 +10,9 @@
 //! | `@kind` | the children of that kind |
 //! | `@@kind` | this node and all below it, where they are of that kind |
 //! | `=kind` | this node, if it is of that kind |
-//! | `*`, `0` | the named children, or the one with that number |
+//! | `*`, `0`, `-1` | the named children, the one with that number, the last |
 //! | `.`, `..` | this node, its parent |
-//! | `<` | the siblings before this node |
+//! | `<`, `-` | the siblings before this node, the named one just before it |
 //! | `^` | what is attached to this node, such as its attributes |
 
 use serde::Deserialize;
@@ -29,9 +29,11 @@ enum Step {
     Is(String),
     Named,
     Nth(usize),
+    Last,
     Here,
     Parent,
     Earlier,
+    Previous,
     Attached,
 }
 
@@ -57,6 +59,8 @@ impl Step {
             "." => Step::Here,
             ".." => Step::Parent,
             "<" => Step::Earlier,
+            "-" => Step::Previous,
+            "-1" => Step::Last,
             "^" => Step::Attached,
             _ => (text.parse().ok().map(Step::Nth))
                 .or_else(|| prefixed("@@", Step::Descendant))
@@ -79,6 +83,12 @@ impl Step {
             Step::Is(kind) => found.extend(node.is(kind).then_some(node)),
             Step::Named => found.extend(node.elements().filter(is_named)),
             Step::Nth(index) => found.extend(node.elements().filter(is_named).nth(*index)),
+            Step::Last => found.extend(node.parts().rev().filter_map(Node::core).find(is_named)),
+            Step::Previous => {
+                let own = node.parent().filter(|parent| parent.is_entry()).unwrap_or(node);
+                let earlier = std::iter::successors(own.sibling(-1), |sibling| sibling.sibling(-1));
+                found.extend(earlier.filter_map(Node::core).find(is_named));
+            }
             Step::Here => found.push(node),
             Step::Parent => found.extend(node.owner()),
             Step::Earlier => {
@@ -126,6 +136,8 @@ pub(crate) struct Condition {
     starts: Option<Vec<String>>,
     /// One of these words is in it, outside comments.
     has: Option<Vec<String>>,
+    /// It is of one of these kinds.
+    pub(super) kind: Option<Vec<String>>,
     /// It is in one of these fields of its parent.
     pub(super) field: Option<Vec<String>>,
 }
@@ -140,6 +152,7 @@ impl Condition {
                 |word: &str| node.code().any(|leaf| words(leaf.text()).any(|own| own == word.as_bytes()));
             any(&self.is, |text| node.text() == text.as_bytes())
                 && any(&self.starts, |text| node.text().starts_with(text.as_bytes()))
+                && any(&self.kind, |kind| node.is(kind))
                 && any(&self.field, |field| node.field_name() == Some(field))
                 && any(&self.has, has_word)
         })

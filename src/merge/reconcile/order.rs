@@ -3,6 +3,8 @@
 
 use std::cmp::Ordering;
 
+use foldhash::HashSet;
+
 use super::children::Siblings;
 use super::region::Slot;
 use crate::diff::Edit;
@@ -12,7 +14,7 @@ use crate::syntax::profile::Order;
 use crate::syntax::{Node, Role};
 use crate::text::line_merge::Region;
 use crate::text::lines::count_newlines;
-use crate::text::words::natural_order;
+use crate::text::words::{natural_order, words};
 use crate::text::{Side, Sides};
 
 type Comparison = fn(&[u8], &[u8]) -> Ordering;
@@ -64,7 +66,28 @@ impl<'a> Siblings<'_, 'a> {
         };
         !(both_comment && (self.parent.is_entry() || left.is_empty() || right.is_empty()))
             && !lone_comment
+            && !self.precedes(&left, &right)
+            && !self.precedes(&right, &left)
             && (!left.iter().chain(&right).any(is_exclusive) || never_overlap())
+    }
+
+    /// Whether one of the `first` entries may have to stand before one of the `others`.
+    fn precedes(&self, first: &[(Node, Order)], others: &[(Node, Order)]) -> bool {
+        let has_turn = |&(_, order): &(Node, Order)| order == Order::InTurn;
+        let defining = first.iter().filter(|(_, order)| matches!(order, Order::BeforeUse | Order::InTurn));
+        let keys: Vec<Key> = defining.filter_map(|&(node, _)| self.key(node)).collect();
+        if keys.is_empty() {
+            return false;
+        }
+        let code = others.iter().flat_map(|(node, _)| node.code());
+        let mentioned: HashSet<&[u8]> = code.flat_map(|leaf| words(leaf.text())).collect();
+        let is_used = |key: &Key| words(&key.name).last().is_some_and(|name| mentioned.contains(name));
+        (first.iter().any(has_turn) && others.iter().any(has_turn)) || keys.iter().any(is_used)
+    }
+
+    /// Whether a child may stand anywhere in its list, however far from where a side put it.
+    pub fn can_roam(&self, node: Node) -> bool {
+        self.free_key(node).is_some_and(|key| !matches!(key.rule.order, Order::BeforeUse | Order::InTurn))
     }
 
     fn is_delimiter(&self, node: Node) -> bool {

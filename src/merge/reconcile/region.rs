@@ -153,7 +153,7 @@ impl<'a> Siblings<'_, 'a> {
         let edit = self.alignments[side].new[at];
         let twin = self.twin_of(side, at);
         let is_far = twin.is_some_and(|twin| !region[other].contains(&twin));
-        if is_far && !self.is_free(node) {
+        if is_far && !self.can_roam(node) {
             return Err(Refusal(if edit == Edit::Delete { Cause::BothAdded } else { Cause::Moved }));
         }
         let mut items = Vec::new();
