@@ -94,17 +94,38 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
             return Ok(in_form(merged, form, versions, lines.texts()));
         }
     }
-    if let Some(text) =
-        language.grammar().dialect.merge_graph(lines.texts()).filter(|text| passes_audit(&inputs, text))
-    {
-        let draft = Draft::settled(&text);
-        let resolutions = resolutions::resolutions(&inputs, &draft, &text, None, &[]);
-        return Ok(write(&draft, form, options, Method::Syntax, resolutions));
+    if let Some(graph) = language.grammar().dialect.merge_graph(lines.texts()) {
+        return Ok(match graph.and_then(|text| audited(&inputs, text)) {
+            Ok(text) => {
+                let draft = Draft::settled(&text);
+                let resolutions = resolutions::resolutions(&inputs, &draft, &text, None, &[]);
+                write(&draft, form, options, Method::Syntax, resolutions)
+            }
+            // A merge of its syntax would know less than the one that refused.
+            Err(_) if !faults.is_empty() => {
+                write(&opened(&inputs, &merged, &faults), form, options, Method::Syntax, Vec::new())
+            }
+            Err(why) => {
+                let failure = Fallback::FailedCheck(Cause::Inconsistent(why.clone()));
+                let merge = by_plain_lines(&inputs, &by_lines, form, failure);
+                Merge { method: Method::Syntax, notes: vec![why], ..merge }
+            }
+        });
     }
     match merge_by_syntax(&inputs) {
         Ok(done) => Ok(write(&done.draft, form, options, Method::Syntax, done.resolutions)),
         Err(why) if faults.is_empty() => Ok(by_plain_lines(&inputs, &by_lines, form, why)),
         Err(_) => Ok(write(&opened(&inputs, &merged, &faults), form, options, Method::Syntax, Vec::new())),
+    }
+}
+
+/// A text that passes the audit, or its first fault in words.
+fn audited(inputs: &Inputs, text: Vec<u8>) -> Result<Vec<u8>, String> {
+    let labels = &inputs.options.labels;
+    let faults = Verifier::new(inputs, &text).and_then(|verifier| verifier.audit());
+    match faults.map_err(|why| why.describe(labels))?.first() {
+        Some(fault) => Err(fault.cause.describe(labels)),
+        None => Ok(text),
     }
 }
 

@@ -71,12 +71,14 @@ pub(crate) trait Dialect: Sync {
         false
     }
 
-    /// For a file that is a graph more than a tree: its whole merge, if that is clean.
-    fn merge_graph(&self, _texts: Sides<&[u8]>) -> Option<Vec<u8>> {
+    /// For a file that is a graph more than a tree: its whole merge, or why there is none. `None`
+    /// leaves a layout that the dialect does not know to the merge by syntax.
+    fn merge_graph(&self, _texts: Sides<&[u8]>) -> Option<Result<Vec<u8>, String>> {
         None
     }
 
-    /// Places where a merged text mixes what must come from one side, as a version and its checksum.
+    /// Places where the two sides' changes do not go together: a version with the other side's
+    /// checksum, a key in two spellings, a reference to what is gone. Each becomes a conflict.
     fn mixtures(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Vec<Flaw> {
         Vec::new()
     }
