@@ -77,7 +77,7 @@ fn check(repository: &Repository, Target { file, path, stages }: &Target) -> Res
     }
     if findings.is_empty() {
         let limit = if options.language.is_none() {
-            " (no language is known, so its syntax was not checked)"
+            " (no language is known, so only markers were looked for)"
         } else {
             ""
         };

@@ -111,7 +111,7 @@ impl<'w> Request<'w> {
         }
         let merged = crate::merge(versions.slices(), &options);
         self.write(&merged.text)?;
-        let did_more_than_git = merged.method == Method::Syntax || !merged.resolutions.is_empty();
+        let did_more_than_git = merged.method == Method::Syntax || report::resolved(&merged).is_some();
         if let Some(repository) = repository.as_ref().filter(|_| did_more_than_git) {
             recording::keep(repository, self.path, Before::Versions(versions.slices()), &merged, &options);
         }

@@ -50,8 +50,8 @@ pub(super) fn run(Arguments { branch, policy }: Arguments) -> Result<Status> {
         if !merged.conflicts().is_empty() {
             say!("{}: would conflict in {}", file.display(), counted(merged.conflicts().len(), "place"))?;
             conflicted += 1;
-        } else if !merged.resolutions.is_empty() {
-            say!("{}: would resolve {}", file.display(), report::resolutions(&merged))?;
+        } else if let Some(what) = report::resolved(&merged) {
+            say!("{}: would resolve {what}", file.display())?;
             resolved += 1;
         }
         for line in report::details(&file, &merged, &options.labels) {

@@ -11,16 +11,24 @@ pub(super) const MARKED_BINARY: &str = "its attributes say that it is binary, or
 
 /// Tells standard error what was resolved and what is left. A clean merge of lines gets no word.
 pub(super) fn tell_merge(path: &Path, merged: &Merge, options: &MergeOptions) {
-    if !merged.resolutions.is_empty() {
-        tell!("pleach: {}: resolved {}", path.display(), resolutions(merged));
+    if let Some(resolved) = resolved(merged) {
+        tell!("pleach: {}: resolved {resolved}", path.display());
     }
     for line in details(path, merged, &options.labels) {
         tell!("{line}");
     }
 }
 
-/// `2 conflicts`, and how many of them were resolved by a setting and not by their syntax.
-pub(super) fn resolutions(merged: &Merge) -> String {
+/// What was resolved, if anything: `2 conflicts`, and how many by a setting and not by their syntax.
+pub(super) fn resolved(merged: &Merge) -> Option<String> {
+    if merged.resolutions.is_empty() {
+        return match merged.method {
+            _ if !merged.conflicts().is_empty() => None,
+            Method::Lines => None,
+            Method::Syntax => Some("what a merge of lines could not".into()),
+            Method::Fallback(_) => Some("its conflicts by the favor setting".into()),
+        };
+    }
     let mut words = counted(merged.resolutions.len(), "conflict");
     for (reason, how) in
         [(Reason::NewestVersion, "taking the newer version"), (Reason::Favored, "the favor setting")]
@@ -30,7 +38,7 @@ pub(super) fn resolutions(merged: &Merge) -> String {
             words += &format!(", {count} by {how}");
         }
     }
-    words
+    Some(words)
 }
 
 /// A line for a fallback, for each conflict and for each note.

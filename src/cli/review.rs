@@ -56,10 +56,13 @@ fn list(repository: &Repository) -> Result<Status> {
 }
 
 fn summary(path: &Path, record: &Record, header: &Header) -> String {
+    let resolved = match header.resolutions.len() {
+        0 if header.conflicts_left == 0 => "the whole file".into(),
+        count => counted(count, "conflict"),
+    };
     format!(
-        "{}: resolved {}, left {} ({} into {}, {})",
+        "{}: resolved {resolved}, left {} ({} into {}, {})",
         path.display(),
-        counted(header.resolutions.len(), "conflict"),
         header.conflicts_left,
         header.labels.theirs,
         header.labels.ours,

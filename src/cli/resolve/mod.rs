@@ -118,13 +118,11 @@ impl Job<'_> {
             }
         }
         let verb = if self.arguments.dry_run { "would resolve" } else { "resolved" };
-        let outcome = match (merged.resolutions.len(), merged.conflicts().len()) {
-            (0, 0) => format!("{verb} by lines{}", self.stage()?),
-            (_, 0) => format!("{verb} {}{}", report::resolutions(merged), self.stage()?),
-            (0, left) => format!("{} left", counted(left, "conflict")),
-            (_, left) => {
-                format!("{verb} {}; {} left", report::resolutions(merged), counted(left, "conflict"))
-            }
+        let outcome = match (report::resolved(merged), merged.conflicts().len()) {
+            (None, 0) => format!("{verb} by lines{}", self.stage()?),
+            (Some(what), 0) => format!("{verb} {what}{}", self.stage()?),
+            (None, left) => format!("{} left", counted(left, "conflict")),
+            (Some(what), left) => format!("{verb} {what}; {} left", counted(left, "conflict")),
         };
         say!("{}: {outcome}", file.display())?;
         for line in report::details(file, merged, &options.labels) {
