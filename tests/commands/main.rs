@@ -1,0 +1,18 @@
+//! Drives the built `pleach` through real git, in repositories that know nothing of the user's config.
+//!
+//! One binary holds all of these tests, because each binary costs a link.
+
+#![cfg(all(feature = "rust", feature = "json"))]
+
+mod check;
+mod doctor;
+mod driver;
+mod help;
+mod install;
+mod merge;
+mod preview;
+mod records;
+mod replay;
+mod resolve;
+mod samples;
+mod sandbox;
