@@ -108,7 +108,7 @@ pub enum Cause {
         /// The side that removed it.
         removed_in: Side,
     },
-    /// One side replaced most uses of a name, and the other side adds one.
+    /// One side replaced many of the uses of a name, and the other side adds one.
     ReplacedName {
         /// The name.
         name: String,
@@ -166,7 +166,7 @@ impl Cause {
             }
             Cause::ReplacedName { name, replaced_in: side } => {
                 format!(
-                    "`{name}` mostly replaced in {}, newly used in {}",
+                    "`{name}` being replaced in {}, newly used in {}",
                     labels[*side],
                     labels[side.other()]
                 )

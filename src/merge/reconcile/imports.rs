@@ -96,6 +96,20 @@ impl<'a> Siblings<'_, 'a> {
                 .zip(held.theirs)
                 .map(|(ours, theirs)| if claim(theirs) > claim(ours) { theirs } else { ours }),
         };
+        // One side took a name from somewhere else, and the other no longer wants it at all.
+        let mut bound = HashMap::<&[u8], Sides<Option<&Import>>>::default();
+        for (import, held) in &holders {
+            for side in Side::ALL.into_iter().filter(|&side| held[side].is_some()) {
+                let slot = import.binds.map(|name| &mut bound.entry(name).or_default()[side]);
+                slot.into_iter().for_each(|slot| *slot = (*slot).max(Some(import)));
+            }
+        }
+        let is_disowned = |import: &Import| {
+            let versions = import.binds.and_then(|name| bound.get(name));
+            versions.is_some_and(|versions| {
+                versions.base.is_some() && versions.winner().is_none() && versions.complete().is_none()
+            })
+        };
         let mut plan = ImportPlan::default();
         for (index, statement) in statements.iter().enumerate() {
             let mut seen = HashSet::default();
@@ -104,7 +118,9 @@ impl<'a> Siblings<'_, 'a> {
                 .filter(|import| owner(&holders[import]) == Some(index) && seen.insert(*import))
                 .cloned()
                 .collect();
-            if let Some(verdict) = statement.verdict(&share) {
+            let verdict =
+                if share.iter().any(is_disowned) { Some(Verdict::Clash) } else { statement.verdict(&share) };
+            if let Some(verdict) = verdict {
                 plan.0.extend(statement.entries.iter().flatten().map(|&entry| (entry, verdict.clone())));
             }
         }

@@ -39,6 +39,11 @@ impl<'a> Siblings<'_, 'a> {
         self.free_key(node).is_some()
     }
 
+    /// Whether a child does nothing at its place: it is free, or a comment.
+    pub fn is_inert(&self, node: Node) -> bool {
+        is_comment(node) || self.is_free(node)
+    }
+
     /// Whether each of our children may go before or after each of theirs.
     pub fn commute(&self, ours: &[Node], theirs: &[Node]) -> bool {
         if let ([one], [other]) = (ours, theirs)

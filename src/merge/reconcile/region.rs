@@ -100,7 +100,17 @@ impl<'a> Siblings<'_, 'a> {
             (ours.end == theirs.start || theirs.end == ours.start) && !(ours.is_empty() && theirs.is_empty());
         // A child replaced one for one keeps its place. Beside a rewrite, new code has none.
         let is_edit = |hunk: &Hunk| hunk.old.len() == hunk.new.len();
-        let keeps_order = hunks.iter().any(|hunk| hunk.new.is_empty() || is_edit(hunk));
+        // A new statement may rely on the one next to it; an argument does not.
+        let are_steps = self.parent.kind() == Kind::CHAIN
+            || self.parent.list_rule().is_some_and(|list| list.separator.is_none());
+        let keeps_order = match Side::BRANCHES.into_iter().find(|&side| hunks[side].new.is_empty()) {
+            Some(deleter) => {
+                !are_steps
+                    || hunks[deleter.other()].new.len() <= hunks[deleter.other()].old.len()
+                    || hunks[deleter].old.clone().all(|base| self.is_inert(self.nodes.base[base]))
+            }
+            None => hunks.iter().any(|hunk| is_edit(hunk)),
+        };
         // Bare tokens have no structure that would show whether two changes are independent.
         let are_tokens = self.parent.kind() == Kind::RUN;
         if only_touch && keeps_order && !are_tokens {
@@ -120,6 +130,12 @@ impl<'a> Siblings<'_, 'a> {
         }
         let mut both_deleted =
             (ours.start.max(theirs.start)..ours.end.min(theirs.end)).map(|base| self.nodes.base[base]);
+        let beside_deletion = only_touch
+            && own.iter().any(Vec::is_empty)
+            && own.iter().flatten().all(|&node| self.is_inert(node));
+        if beside_deletion {
+            return Ok(());
+        }
         if !are_tokens && both_deleted.all(|node| self.is_free(node)) && self.commute(&own[0], &own[1]) {
             return Ok(());
         }

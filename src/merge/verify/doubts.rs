@@ -15,8 +15,9 @@ use crate::text::lines::map_range;
 use crate::text::words::{count_word, words};
 use crate::text::{Side, Sides};
 
-/// A side that takes out this many uses of a name, and half of all that there were, is replacing it.
+/// A side that takes out this many uses of a word, and one in three of all, is replacing it.
 const FEWEST_SWEPT: i64 = 2;
+const SWEPT_ONE_IN: i64 = 3;
 /// More names than this are not counted through the whole file.
 const MOST_COUNTED: usize = 200;
 
@@ -41,7 +42,7 @@ impl<'t> Verifier<'_, 't> {
         }
         let merged: Vec<Range<usize>> =
             disputed.iter().map(|region| self.lines.bytes(map_range(&self.hunks, &region.base))).collect();
-        let mut faults = self.swept_names(tree, &merged, &growth);
+        let mut faults = self.swept_words(tree, &merged, &growth);
         faults.extend(self.unused_imports(tree, &merged));
         if tree.grammar.profile.names.unnamed_imports {
             faults.extend(self.lost_unnamed_imports(tree, &disputed, &merged, &growth)?);
@@ -49,29 +50,30 @@ impl<'t> Verifier<'_, 't> {
         Ok(faults)
     }
 
-    /// One side is replacing a name that is bound elsewhere, and the other adds a use of it.
-    fn swept_names(&self, tree: &Tree, disputed: &[Range<usize>], growth: &Growth) -> Vec<Fault> {
-        let lines = self.inputs.lines;
-        let mut verdicts = HashMap::<&[u8], Option<Side>>::default();
+    /// One side is replacing a word throughout the file, and the other adds a use of it.
+    fn swept_words(&self, tree: &Tree, disputed: &[Range<usize>], growth: &Growth) -> Vec<Fault> {
+        let base = self.inputs.lines.lines.base.text();
+        let mut sweepers = HashMap::<&[u8], Option<Side>>::default();
         let mut faults = Vec::new();
-        for leaf in disputed.iter().flat_map(|range| names_in(tree, range)) {
-            let Some(&grown) = growth.get(leaf.text()) else { continue };
-            let is_sweeping = |side: &Side| {
-                let in_base = || count_word(lines.lines.base.text(), leaf.text()) as i64;
-                -grown[*side] >= FEWEST_SWEPT && grown[side.other()] > 0 && -2 * grown[*side] >= in_base()
-            };
-            if verdicts.len() > MOST_COUNTED {
-                break;
-            }
-            if grown.ours * grown.theirs < 0
-                && let Some(replaced_in) = *verdicts
-                    .entry(leaf.text())
-                    .or_insert_with(|| Side::BRANCHES.into_iter().find(is_sweeping))
-                && self.is_new_to(replaced_in, leaf.start())
-            {
-                let name = String::from_utf8_lossy(leaf.text()).into_owned();
-                faults.push(Fault::at(&[leaf], Cause::ReplacedName { name, replaced_in }));
-                verdicts.insert(leaf.text(), None);
+        let code = disputed.iter().flat_map(|range| tree.overlapping(range.clone()));
+        // Keywords come and go with the code around them.
+        for leaf in code.filter(|leaf| leaf.role() == Role::Named && !leaf.is_multiline()) {
+            for word in words(leaf.text()).filter(|word| !word[0].is_ascii_digit()) {
+                let Some(&grown) = growth.get(word).filter(|grown| grown.ours * grown.theirs < 0) else {
+                    continue;
+                };
+                if sweepers.len() > MOST_COUNTED {
+                    return faults;
+                }
+                let sweeps = |side: &Side| {
+                    -grown[*side] >= FEWEST_SWEPT
+                        && -SWEPT_ONE_IN * grown[*side] >= count_word(base, word) as i64
+                };
+                let sweeper = sweepers.entry(word).or_insert_with(|| Side::BRANCHES.into_iter().find(sweeps));
+                if let Some(replaced_in) = sweeper.take_if(|side| self.is_new_to(*side, leaf.start())) {
+                    let name = String::from_utf8_lossy(word).into_owned();
+                    faults.push(Fault::at(&[leaf], Cause::ReplacedName { name, replaced_in }));
+                }
             }
         }
         faults

@@ -4,6 +4,7 @@
 //! allows as much as the lines that both sides added, or both removed, could explain. It reads
 //! plain words and signs, comments too. Imports are counted by their full path.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -11,6 +12,7 @@ use foldhash::HashMap;
 use super::{Fault, Undecided, Verifier};
 use crate::merge::{Cause, Fallback};
 use crate::syntax::dialects::Import;
+use crate::syntax::keys::place;
 use crate::syntax::{Node, Tree};
 use crate::text::lines::{Hunk, Lines};
 use crate::text::words::{is_word_byte, token_ranges, tokens};
@@ -144,7 +146,13 @@ impl Verifier<'_, '_> {
             .iter()
             .flatten()
             .filter(|(entry, _)| !hashes.iter().all(|own| own.contains(&entry.hash())));
-        for leaf in changed.flat_map(|(entry, _)| entry.code()) {
+        let respelt: Vec<_> = self
+            .tree
+            .iter()
+            .flat_map(import_statements)
+            .filter(|(entry, _)| !hashes.base.contains(&entry.hash()))
+            .collect();
+        for leaf in changed.chain(&respelt).flat_map(|(entry, _)| entry.code()) {
             ledger.enter(leaf.text(), |account| account.leeway += 1);
         }
         let lines = self.inputs.lines;
@@ -180,37 +188,52 @@ impl Verifier<'_, '_> {
         found.into_iter().map(|region| merged(&region.base)).collect()
     }
 
+    /// An import is off if its count is wrong both in the whole file and at some place: one that
+    /// moves with its function changes its place, and one path may be imported at several.
     fn unbalanced_imports(&self) -> Result<Vec<Fault>, Fallback> {
         let Some(tree) = &self.tree else { return Ok(Vec::new()) };
         let (inputs, merged) = (self.inputs.trees()?.map(import_statements), import_statements(tree));
-        let mut accounts = HashMap::<&Import, (Sides<i64>, Vec<Node>)>::default();
+        let mut found = BTreeMap::<&Import, (Sides<Vec<Node>>, Vec<Node>)>::new();
         for side in Side::ALL {
-            inputs[side]
-                .iter()
-                .flat_map(|(_, imports)| imports)
-                .for_each(|import| accounts.entry(import).or_default().0[side] += 1);
+            for (entry, imports) in &inputs[side] {
+                imports.iter().for_each(|import| found.entry(import).or_default().0[side].push(*entry));
+            }
         }
         for (entry, imports) in &merged {
-            imports.iter().for_each(|import| accounts.entry(import).or_default().1.push(*entry));
+            imports.iter().for_each(|import| found.entry(import).or_default().1.push(*entry));
         }
-        let mut accounts: Vec<_> = accounts.into_iter().collect();
-        accounts.sort_by_key(|(import, _)| *import);
-        let faults = accounts.into_iter().filter_map(|(import, (counts, entries))| {
-            let (ours, theirs) = (counts.ours - counts.base, counts.theirs - counts.base);
-            // The same import in two scopes may be one change or two.
-            let overlap = if ours * theirs > 0 { ours.signum() * ours.abs().min(theirs.abs()) } else { 0 };
-            let expected = [counts.base + ours + theirs, counts.base + ours + theirs - overlap]
-                .map(|count| count.max(0));
-            let name = String::from_utf8_lossy(import.binds.or(import.path.last().copied())?).into_owned();
-            let found = entries.len() as i64;
-            if found < expected[0].min(expected[1]) {
-                return Some(Fault {
-                    ranges: self.places_of(name.as_bytes()),
-                    ..Fault::at(&[], Cause::Dropped(name))
-                });
+        let faults = found.into_iter().filter_map(|(import, (inputs, merged))| {
+            let excess_among = |counts: &dyn Fn(&Node) -> bool| {
+                let count = |entries: &Vec<Node>| entries.iter().filter(|entry| counts(entry)).count() as i64;
+                let counts = inputs.as_ref().map(count);
+                let change = |now: i64| Change {
+                    added: (now - counts.base).max(0),
+                    removed: (counts.base - now).max(0),
+                };
+                Account {
+                    ours: change(counts.ours),
+                    theirs: change(counts.theirs),
+                    merged: change(count(&merged)),
+                    leeway: 0,
+                }
+                .excess()
+            };
+            let excess = excess_among(&|_| true);
+            let scope = |entry: &Node| entry.parent().map(place);
+            let mut scopes = inputs.iter().flatten().chain(&merged).map(scope);
+            if excess == 0
+                || inputs.iter().all(Vec::is_empty)
+                || scopes.all(|one| excess_among(&|entry| scope(entry) == one) == 0)
+            {
+                return None;
             }
-            (found > expected[0].max(expected[1]) && counts != Sides::default())
-                .then(|| Fault::at(&entries, Cause::Surplus(name)))
+            let name = String::from_utf8_lossy(import.binds.or(import.path.last().copied())?).into_owned();
+            Some(match excess < 0 {
+                true => {
+                    Fault { ranges: self.places_of(name.as_bytes()), ..Fault::at(&[], Cause::Dropped(name)) }
+                }
+                false => Fault::at(&merged, Cause::Surplus(name)),
+            })
         });
         Ok(faults.collect())
     }
