@@ -115,13 +115,15 @@ pub enum Cause {
         /// The side that replaced it.
         replaced_in: Side,
     },
-    /// One side removed an import that works without being named, and the other side adds calls.
+    /// One side removed an import that the other side's new code may need.
     RemovedImport {
         /// What was imported.
         name: String,
         /// The side that removed it.
         removed_in: Side,
     },
+    /// Both sides bring this name, and more, into the file in different code: perhaps for one job.
+    BothIntroduced(String),
     /// Nothing in the merge would use this import, though each side that has it does.
     UnusedImport(String),
     /// The merged text would not parse, or not as intended.
@@ -173,10 +175,13 @@ impl Cause {
             }
             Cause::RemovedImport { name, removed_in: side } => {
                 format!(
-                    "`{name}` no longer imported in {}, new calls in {} may need it",
+                    "`{name}` no longer imported in {}, new code in {} may need it",
                     labels[*side],
                     labels[side.other()]
                 )
+            }
+            Cause::BothIntroduced(name) => {
+                format!("{ours} and {theirs} both bring in `{name}`, perhaps for the same job")
             }
             Cause::UnusedImport(name) => format!("`{name}` would be imported and no longer used"),
             Cause::BrokenSyntax => "the changes together break the syntax".into(),

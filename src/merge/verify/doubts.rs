@@ -9,6 +9,8 @@ use foldhash::{HashMap, HashSet};
 use super::ledger::import_statements;
 use super::{Fault, Verifier};
 use crate::merge::{Cause, Fallback};
+use crate::syntax::dialects::Import;
+use crate::syntax::names::Names;
 use crate::syntax::{Node, Role, Tree};
 use crate::text::line_merge::Region;
 use crate::text::lines::map_range;
@@ -18,144 +20,205 @@ use crate::text::{Side, Sides};
 /// A side that takes out this many uses of a word, and one in three of all, is replacing it.
 const FEWEST_SWEPT: i64 = 2;
 const SWEPT_ONE_IN: i64 = 3;
-/// More names than this are not counted through the whole file.
+/// Different additions that share this many names which the file never had do one job twice.
+const FEWEST_SHARED_NEW: usize = 2;
+/// In a shorter file every name is new.
+const FEWEST_LINES_FOR_VOCABULARY: usize = 100;
+/// More words than this are not counted through the whole file.
 const MOST_COUNTED: usize = 200;
 
-/// By how much each side changed the number of each word.
-type Growth<'t> = HashMap<&'t [u8], Sides<i64>>;
+/// Lines that conflict for git.
+struct Dispute<'d> {
+    region: &'d Region,
+    /// What they became in the merged text.
+    merged: Range<usize>,
+}
 
-impl<'t> Verifier<'_, 't> {
+struct Doubter<'d, 'v, 't> {
+    verifier: &'d Verifier<'v, 't>,
+    tree: &'d Tree<'d>,
+    inputs: Sides<&'d Tree<'d>>,
+    disputes: Vec<Dispute<'d>>,
+}
+
+impl Verifier<'_, '_> {
     pub fn doubts(&self) -> Result<Vec<Fault>, Fallback> {
         let lines = self.inputs.lines;
-        let disputed: Vec<&Region> =
-            lines.regions.iter().filter(|region| lines.text_of(region).winner().is_none()).collect();
-        let Some(tree) = self
-            .tree
-            .as_ref()
-            .filter(|tree| !disputed.is_empty() && !tree.grammar.profile.names.uses.is_empty())
-        else {
+        let Some(tree) = self.tree.as_ref().filter(|tree| !tree.grammar.profile.names.uses.is_empty()) else {
             return Ok(Vec::new());
         };
-        let mut growth = Growth::default();
-        for (&word, counts) in self.changed_words() {
-            growth.insert(word, counts.map(|(removed, added)| added as i64 - removed as i64));
-        }
-        let merged: Vec<Range<usize>> =
-            disputed.iter().map(|region| self.lines.bytes(map_range(&self.hunks, &region.base))).collect();
-        let mut faults = self.swept_words(tree, &merged, &growth);
-        faults.extend(self.unused_imports(tree, &merged));
-        if tree.grammar.profile.names.unnamed_imports {
-            faults.extend(self.lost_unnamed_imports(tree, &disputed, &merged, &growth)?);
-        }
-        Ok(faults)
+        let disputed = lines.regions.iter().filter(|region| lines.text_of(region).winner().is_none());
+        let disputes = disputed
+            .map(|region| Dispute { region, merged: self.lines.bytes(map_range(&self.hunks, &region.base)) });
+        let doubter =
+            Doubter { verifier: self, tree, inputs: self.inputs.trees()?, disputes: disputes.collect() };
+        Ok([
+            doubter.swept_words(),
+            doubter.parallel_work(),
+            doubter.unused_imports(),
+            doubter.dropped_imports(),
+        ]
+        .concat())
+    }
+}
+
+fn lossy(word: &[u8]) -> String {
+    String::from_utf8_lossy(word).into_owned()
+}
+
+fn overlaps(range: &Range<usize>, node: Node) -> bool {
+    range.start < node.end() && node.start() < range.end
+}
+
+impl<'d> Doubter<'d, '_, '_> {
+    /// By how much each side changed the number of a word.
+    fn growth(&self, word: &[u8]) -> Sides<i64> {
+        let counts = self.verifier.changed_words().get(word).copied().unwrap_or_default();
+        counts.map(|(removed, added)| added as i64 - removed as i64)
+    }
+
+    /// The names that a side has in some of its lines, outside imports.
+    fn names_in(&self, side: Side, lines: Range<usize>) -> impl Iterator<Item = Node<'d>> {
+        let leaves = self.inputs[side].overlapping(self.verifier.inputs.lines.lines[side].bytes(lines));
+        let is_import = |outer: Node| outer.grammar().dialect.imports(outer).is_some();
+        leaves.filter(move |leaf| {
+            (leaf.traits().uses_name || leaf.traits().uses_member) && !leaf.ancestors().any(is_import)
+        })
     }
 
     /// One side is replacing a word throughout the file, and the other adds a use of it.
-    fn swept_words(&self, tree: &Tree, disputed: &[Range<usize>], growth: &Growth) -> Vec<Fault> {
-        let base = self.inputs.lines.lines.base.text();
+    fn swept_words(&self) -> Vec<Fault> {
         let mut sweepers = HashMap::<&[u8], Option<Side>>::default();
         let mut faults = Vec::new();
-        let code = disputed.iter().flat_map(|range| tree.overlapping(range.clone()));
+        let code = self.disputes.iter().flat_map(|dispute| self.tree.overlapping(dispute.merged.clone()));
         // Keywords come and go with the code around them.
         for leaf in code.filter(|leaf| leaf.role() == Role::Named && !leaf.is_multiline()) {
             for word in words(leaf.text()).filter(|word| !word[0].is_ascii_digit()) {
-                let Some(&grown) = growth.get(word).filter(|grown| grown.ours * grown.theirs < 0) else {
+                let grown = self.growth(word);
+                if grown.ours * grown.theirs >= 0 || sweepers.len() > MOST_COUNTED {
                     continue;
-                };
-                if sweepers.len() > MOST_COUNTED {
-                    return faults;
                 }
-                let sweeps = |side: &Side| {
-                    -grown[*side] >= FEWEST_SWEPT
-                        && -SWEPT_ONE_IN * grown[*side] >= count_word(base, word) as i64
-                };
+                let in_base = || count_word(self.inputs.base.text, word) as i64;
+                let sweeps =
+                    |side: &Side| -grown[*side] >= FEWEST_SWEPT && -SWEPT_ONE_IN * grown[*side] >= in_base();
                 let sweeper = sweepers.entry(word).or_insert_with(|| Side::BRANCHES.into_iter().find(sweeps));
-                if let Some(replaced_in) = sweeper.take_if(|side| self.is_new_to(*side, leaf.start())) {
-                    let name = String::from_utf8_lossy(word).into_owned();
-                    faults.push(Fault::at(&[leaf], Cause::ReplacedName { name, replaced_in }));
+                if let Some(replaced_in) =
+                    sweeper.take_if(|side| self.verifier.is_new_to(*side, leaf.start()))
+                {
+                    faults.push(Fault::at(&[leaf], Cause::ReplacedName { name: lossy(word), replaced_in }));
                 }
             }
         }
         faults
     }
 
-    /// An import that each side which has it needs, and that nothing in the merge uses.
-    fn unused_imports(&self, tree: &Tree, disputed: &[Range<usize>]) -> Vec<Fault> {
-        let texts = self.inputs.lines.texts();
-        let is_disputed = |entry: &Node| {
-            disputed.iter().any(|range| range.start < entry.end() && entry.start() < range.end)
+    /// Both sides bring in the same new names at one place, in lines that differ.
+    fn parallel_work(&self) -> Vec<Fault> {
+        let lines = &self.verifier.inputs.lines.lines;
+        let doubt = |dispute: &Dispute| {
+            let [ours, theirs] = Side::BRANCHES.map(|side| -> HashSet<&[u8]> {
+                let shared: HashSet<&[u8]> = dispute.region[side.other()]
+                    .clone()
+                    .map(|line| lines[side.other()].line(line).trim_ascii())
+                    .collect();
+                let own = dispute.region[side]
+                    .clone()
+                    .filter(|&line| !shared.contains(lines[side].line(line).trim_ascii()));
+                let is_candidate = |word: &[u8]| self.growth(word).ours > 0 && self.growth(word).theirs > 0;
+                let own = own.filter(|&line| words(lines[side].line(line)).any(is_candidate));
+                own.flat_map(|line| self.names_in(side, line..line + 1))
+                    .map(Node::text)
+                    .filter(|word| is_candidate(word))
+                    .collect()
+            });
+            let mut shared: Vec<&[u8]> = ours.intersection(&theirs).copied().collect();
+            shared.sort_unstable();
+            let is_new = |word: &&[u8]| count_word(self.inputs.base.text, word) == 0;
+            // One side's lines may be the other's with more besides, or in another layout.
+            let is_doubled = |word: &&[u8]| {
+                count_word(self.tree.text, word) as i64 > self.growth(word).ours.max(self.growth(word).theirs)
+            };
+            let new: Vec<&[u8]> =
+                shared.into_iter().take(MOST_COUNTED).filter(is_new).filter(is_doubled).collect();
+            (new.len() >= FEWEST_SHARED_NEW)
+                .then(|| self.verifier.fault(dispute.merged.clone(), Cause::BothIntroduced(lossy(new[0]))))
         };
-        let statements = import_statements(tree).into_iter().filter(|(entry, _)| is_disputed(entry));
+        let disputes = self.disputes.iter().filter(|_| lines.base.len() >= FEWEST_LINES_FOR_VOCABULARY);
+        disputes.take(MOST_COUNTED).filter_map(doubt).collect()
+    }
+
+    /// An import that each side which has it needs, and that nothing in the merge uses.
+    fn unused_imports(&self) -> Vec<Fault> {
+        let is_disputed = |entry: Node| self.disputes.iter().any(|dispute| overlaps(&dispute.merged, entry));
+        let statements = import_statements(self.tree).into_iter().filter(|(entry, _)| is_disputed(*entry));
         let names = statements.flat_map(|(entry, imports)| {
             imports.into_iter().filter_map(move |import| Some((entry, import.binds?)))
         });
         let unused = names.take(MOST_COUNTED).filter(|&(_, name)| {
-            count_word(tree.text, name) == 1
-                && [texts.ours, texts.theirs].iter().all(|text| count_word(text, name) != 1)
+            count_word(self.tree.text, name) == 1
+                && Side::BRANCHES.iter().all(|&side| count_word(self.inputs[side].text, name) != 1)
         });
-        unused
-            .map(|(entry, name)| {
-                Fault::at(&[entry], Cause::UnusedImport(String::from_utf8_lossy(name).into_owned()))
-            })
-            .collect()
+        unused.map(|(entry, name)| Fault::at(&[entry], Cause::UnusedImport(lossy(name)))).collect()
     }
 
-    /// One side drops an import that works without being named, as a trait's does, and the other
-    /// adds calls of methods that it may provide.
-    fn lost_unnamed_imports(
-        &self,
-        tree: &Tree,
-        disputed: &[&Region],
-        merged: &[Range<usize>],
-        growth: &Growth,
-    ) -> Result<Vec<Fault>, Fallback> {
-        let (lines, trees) = (self.inputs.lines, self.inputs.trees()?);
-        let adds_calls = |side: Side| {
-            let added = lines.hunks[side].iter().map(|hunk| lines.lines[side].bytes(hunk.new.clone()));
-            added.flat_map(|range| names_in(trees[side], &range)).any(|leaf| {
-                let is_called = leaf.sibling(-1).is_some()
-                    && trees[side].text[leaf.end()..].starts_with(b"(")
-                    && !leaf.gap_before().ends_with(b" ");
-                is_called && growth.get(leaf.text()).is_some_and(|grown| grown[side] > 0)
-            })
+    /// One side drops an import that the other side's new code may need: by its name, or without
+    /// naming it, as a method call needs its trait.
+    fn dropped_imports(&self) -> Vec<Fault> {
+        let lines = self.verifier.inputs.lines;
+        let bound = |tree| {
+            import_statements(tree)
+                .into_iter()
+                .flat_map(|(_, imports)| imports)
+                .filter_map(|import| name_of(&import))
+                .collect::<HashSet<_>>()
         };
-        let kept: HashSet<Vec<&[u8]>> = import_statements(tree)
-            .into_iter()
-            .flat_map(|(_, imports)| imports)
-            .map(|import| import.path)
-            .collect();
-        let mut faults = Vec::new();
-        for (entry, imports) in import_statements(trees.base) {
-            let overlaps = |region: &&Region| {
-                let bytes = lines.lines.base.bytes(region.base.clone());
-                bytes.start < entry.end() && entry.start() < bytes.end
-            };
-            let Some(at) = disputed.iter().position(overlaps) else { continue };
-            let dropped = imports
+        let mut dropped = Vec::new();
+        let kept = bound(self.tree);
+        for (entry, imports) in import_statements(self.inputs.base) {
+            let Some(dispute) = self
+                .disputes
                 .iter()
-                .filter(|import| !kept.contains(&import.path))
-                .filter_map(|import| import.path.last());
-            for &name in dropped.filter(|name| name.first().is_some_and(u8::is_ascii_uppercase)) {
-                let counts = lines.texts().map(|text| count_word(text, name));
-                let is_remover =
-                    |side: &Side| counts.base == 1 && counts[*side] == 0 && counts[side.other()] == 1;
-                let is_here = words(lines.text_of(disputed[at]).base).any(|word| word == name);
-                if let Some(removed_in) = Side::BRANCHES
-                    .into_iter()
-                    .find(is_remover)
-                    .filter(|side| is_here && adds_calls(side.other()))
-                {
-                    let name = String::from_utf8_lossy(name).into_owned();
-                    faults.push(self.fault(merged[at].clone(), Cause::RemovedImport { name, removed_in }));
-                }
-            }
+                .find(|dispute| overlaps(&lines.lines.base.bytes(dispute.region.base.clone()), entry))
+            else {
+                continue;
+            };
+            dropped.extend(
+                imports
+                    .iter()
+                    .filter_map(name_of)
+                    .filter(|name| !kept.contains(name))
+                    .map(|name| (name, dispute)),
+            );
         }
-        Ok(faults)
+        if dropped.is_empty() {
+            return Vec::new();
+        }
+        let imported = self.inputs.map(bound);
+        let unresolved =
+            Names::of(self.tree).unresolved(|word| dropped.iter().any(|(name, _)| *name == word));
+        let adds_code = Sides::from_fn(|side| {
+            let mut added = lines.hunks[side].iter().flat_map(|hunk| self.names_in(side, hunk.new.clone()));
+            self.tree.grammar.profile.names.unnamed_imports
+                && added.any(|leaf| self.growth(leaf.text())[side] > 0)
+        });
+        let doubt = |(name, dispute): &(&[u8], &Dispute)| {
+            let removed_in = Side::BRANCHES
+                .into_iter()
+                .find(|&side| !imported[side].contains(name) && imported[side.other()].contains(name))?;
+            let is_named = || {
+                unresolved.iter().any(|(used, at)| {
+                    used.text == *name && !used.member && self.verifier.is_new_to(removed_in, at.start)
+                })
+            };
+            let is_unnamed = || name[0].is_ascii_uppercase() && count_word(self.inputs.base.text, name) == 1;
+            let cause = Cause::RemovedImport { name: lossy(name), removed_in };
+            (is_named() || (adds_code[removed_in.other()] && is_unnamed()))
+                .then(|| self.verifier.fault(dispute.merged.clone(), cause))
+        };
+        dropped.iter().take(MOST_COUNTED).filter_map(doubt).collect()
     }
 }
 
-/// The leaves in a range that are names.
-fn names_in<'a>(tree: &'a Tree<'a>, range: &Range<usize>) -> impl Iterator<Item = Node<'a>> + use<'a> {
-    let inside = tree.overlapping(range.clone());
-    inside.filter(|node| node.role() == Role::Named && (node.traits().uses_name || node.traits().uses_member))
+fn name_of<'a>(import: &Import<'a>) -> Option<&'a [u8]> {
+    import.binds.or(import.path.last().copied()).filter(|name| !import.is_glob && !name.is_empty())
 }

@@ -107,9 +107,8 @@ impl Verifier<'_, '_> {
         ledger.enter_hunks(base, &inputs.lines.ours, &inputs.hunks.ours, |account| &mut account.ours);
         ledger.enter_hunks(base, &inputs.lines.theirs, &inputs.hunks.theirs, |account| &mut account.theirs);
         ledger.enter_hunks(base, &self.lines, &self.hunks, |account| &mut account.merged);
-        for conflict in undecided {
-            conflict.new.iter().for_each(|text| ledger.enter(text, |account| account.merged.added += 1));
-            conflict.old.iter().for_each(|text| ledger.enter(text, |account| account.merged.removed += 1));
+        for text in undecided.iter().flat_map(|change| change.old.iter().chain(&change.new)) {
+            ledger.enter(text, |account| account.leeway += 1);
         }
         let suspects = |ledger: &Ledger<'_>| -> Vec<(Vec<u8>, i64)> {
             let separators =
