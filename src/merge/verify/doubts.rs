@@ -52,13 +52,8 @@ impl Verifier<'_, '_> {
             .map(|region| Dispute { region, merged: self.lines.bytes(map_range(&self.hunks, &region.base)) });
         let doubter =
             Doubter { verifier: self, tree, inputs: self.inputs.trees()?, disputes: disputes.collect() };
-        Ok([
-            doubter.swept_words(),
-            doubter.parallel_work(),
-            doubter.unused_imports(),
-            doubter.dropped_imports(),
-        ]
-        .concat())
+        let imports = [doubter.unused_imports(), doubter.dropped_imports(), self.rerouted_imports(tree)?];
+        Ok([doubter.swept_words(), doubter.parallel_work(), imports.concat()].concat())
     }
 }
 

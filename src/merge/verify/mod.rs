@@ -8,11 +8,13 @@
 //! | [`duplicates`] | no key is defined twice |
 //! | [`names`] | no new code uses a name that the other side removed |
 //! | [`doubts`] | where git would have stopped, nothing suggests that the changes do not fit |
+//! | [`rerouted`] | there too, no new import is from a place that the other side moved away |
 
 mod doubts;
 mod duplicates;
 mod ledger;
 mod names;
+mod rerouted;
 mod shape;
 
 use std::cell::OnceCell;

@@ -1,0 +1,83 @@
+//! One side moved a package and rewrote every import from it, and the other side adds an import
+//! from where it was.
+
+use foldhash::HashSet;
+
+use super::ledger::import_statements;
+use super::{Fault, Verifier};
+use crate::merge::{Cause, Fallback};
+use crate::syntax::Tree;
+use crate::syntax::dialects::Import;
+use crate::text::Side;
+use crate::text::words::{is_word_byte, tokens};
+
+/// More changed imports than this on one side are not compared.
+const MOST_COMPARED: usize = 300;
+
+/// An import's path as words and signs, with an empty one after each segment.
+type Route<'a> = Vec<&'a [u8]>;
+
+impl Verifier<'_, '_> {
+    pub(super) fn rerouted_imports(&self, tree: &Tree) -> Result<Vec<Fault>, Fallback> {
+        let merged = import_statements(tree);
+        let imports = self.inputs.trees()?.map(|tree| -> Vec<Import> {
+            import_statements(tree).into_iter().flat_map(|(_, imports)| imports).collect()
+        });
+        let paths = imports.as_ref().map(|all| all.iter().map(|one| &one.path).collect::<HashSet<_>>());
+        let mut faults = Vec::new();
+        for side in Side::BRANCHES {
+            let only_in = |one: Side, other: Side| -> Vec<(&Import, Route)> {
+                let own = imports[one].iter().filter(|import| !paths[other].contains(&import.path));
+                own.take(MOST_COMPARED).map(|import| (import, route(import))).collect()
+            };
+            let (gone, new) = (only_in(Side::Base, side), only_in(side, Side::Base));
+            let moves: Vec<(&Route, usize)> = (gone.iter())
+                .filter_map(|old| Some((&old.1, new.iter().filter_map(|new| rewritten(old, new)).min()?)))
+                .collect();
+            if moves.is_empty() {
+                continue;
+            }
+            let remaining: Vec<Route> = imports[side].iter().map(route).collect();
+            let all = merged.iter().flat_map(|(entry, own)| own.iter().map(move |import| (entry, import)));
+            let added =
+                all.filter(|(_, one)| !paths.base.contains(&one.path) && !paths[side].contains(&one.path));
+            for (entry, import) in added.take(MOST_COMPARED) {
+                let own = route(import);
+                let shared = moves.iter().map(|&(old, least)| (shared_start(old, &own), least));
+                let start =
+                    shared.filter(|(shared, least)| shared >= least).map(|(shared, _)| &own[..shared]).max();
+                if let Some(start) =
+                    start.filter(|start| !remaining.iter().any(|kept| kept.starts_with(start)))
+                {
+                    faults.push(Fault::at(
+                        &[*entry],
+                        Cause::ReplacedName { name: spelt(start), replaced_in: side },
+                    ));
+                }
+            }
+        }
+        Ok(faults)
+    }
+}
+
+fn route<'a>(import: &Import<'a>) -> Route<'a> {
+    import.path.iter().flat_map(|segment| tokens(segment).chain([&b""[..]])).collect()
+}
+
+fn shared_start(one: &Route, other: &Route) -> usize {
+    one.iter().zip(other).take_while(|(one, other)| one == other).count()
+}
+
+/// If two imports are one thing at two places: how long a start of the old route covers the change.
+fn rewritten((import, old): &(&Import, Route), (other, new): &(&Import, Route)) -> Option<usize> {
+    let end = old.iter().rev().zip(new.iter().rev()).take_while(|(one, other)| one == other).count();
+    let ends_in_a_word =
+        old[old.len() - end..].iter().any(|token| token.first().is_some_and(|&byte| is_word_byte(byte)));
+    let is_same = import.binds == other.binds && (import.binds.is_some() || ends_in_a_word);
+    is_same.then(|| (old.len() - end).max(shared_start(old, new) + 1))
+}
+
+fn spelt(route: &[&[u8]]) -> String {
+    let segments = route.split(|token| token.is_empty()).filter(|segment| !segment.is_empty());
+    String::from_utf8_lossy(&segments.map(<[_]>::concat).collect::<Vec<_>>().join(&b'.')).into_owned()
+}
