@@ -41,6 +41,7 @@ macro_rules! languages {
 languages! {
     "rust": "rust", tree_sitter_rust::LANGUAGE, dialects::rust::Rust;
     "json": "json", tree_sitter_json::LANGUAGE, dialects::json::Json;
+    "python": "python", tree_sitter_python::LANGUAGE, dialects::python::Python;
 }
 
 /// The lines of a profile before its first blank line.

@@ -2,8 +2,12 @@
 
 #[cfg(feature = "json")]
 pub(super) mod json;
+#[cfg(feature = "python")]
+pub(super) mod python;
 #[cfg(feature = "rust")]
 pub(super) mod rust;
+#[allow(dead_code, reason = "a build with few languages needs only some of it")]
+mod statements;
 
 use std::borrow::Cow;
 use std::ops::Range;
