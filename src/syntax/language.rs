@@ -42,6 +42,9 @@ languages! {
     "rust": "rust", tree_sitter_rust::LANGUAGE, dialects::rust::Rust;
     "json": "json", tree_sitter_json::LANGUAGE, dialects::json::Json;
     "python": "python", tree_sitter_python::LANGUAGE, dialects::python::Python;
+    "javascript": "javascript", tree_sitter_javascript::LANGUAGE, dialects::javascript::JavaScript;
+    "typescript": "typescript", tree_sitter_typescript::LANGUAGE_TYPESCRIPT, dialects::javascript::JavaScript;
+    "typescript": "tsx", tree_sitter_typescript::LANGUAGE_TSX, dialects::javascript::JavaScript;
 }
 
 /// The lines of a profile before its first blank line.
