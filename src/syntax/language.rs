@@ -45,6 +45,7 @@ languages! {
     "javascript": "javascript", tree_sitter_javascript::LANGUAGE, dialects::javascript::JavaScript;
     "typescript": "typescript", tree_sitter_typescript::LANGUAGE_TYPESCRIPT, dialects::javascript::JavaScript;
     "typescript": "tsx", tree_sitter_typescript::LANGUAGE_TSX, dialects::javascript::JavaScript;
+    "go": "go", tree_sitter_go::LANGUAGE, dialects::go::Go;
 }
 
 /// The lines of a profile before its first blank line.

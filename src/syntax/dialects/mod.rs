@@ -1,5 +1,7 @@
 //! The little about a language that its profile cannot say: one small module each.
 
+#[cfg(feature = "go")]
+pub(super) mod go;
 #[cfg(feature = "javascript")]
 pub(super) mod javascript;
 #[cfg(feature = "json")]

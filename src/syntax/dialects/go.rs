@@ -1,0 +1,72 @@
+//! Go: imports, and the compiler's rules for them.
+
+use bstr::ByteSlice;
+
+use super::statements::{below_the_head, unquoted};
+use super::{Dialect, Flaw, Import};
+use crate::syntax::{Node, Tree};
+use crate::text::words::is_word_byte;
+
+pub(crate) struct Go;
+
+impl Dialect for Go {
+    fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
+        let spec = if statement.is("import_declaration") { statement.elements().last()? } else { statement };
+        Some(vec![import(spec)?])
+    }
+
+    fn import_scope<'a>(&self, statement: Node<'a>) -> Node<'a> {
+        statement.tree.root()
+    }
+
+    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+        let is_import = |node: Node| node.is("import_declaration");
+        let ends_head = |node: Node| !node.is("package_clause");
+        let mut flaws = below_the_head(tree, is_import, ends_head, "an import comes after a declaration");
+        let declarations = tree.root().elements().filter(|&node| is_import(node));
+        let mut seen = Vec::new();
+        for spec in declarations.flat_map(Node::descendants) {
+            let Some(import @ Import { binds: Some(name), .. }) = import(spec) else { continue };
+            let mut flaw = |what: &str| {
+                flaws.push(Flaw {
+                    range: spec.range(),
+                    rule: format!("{} is imported {what}", name.as_bstr()),
+                });
+            };
+            if seen.contains(&import) {
+                flaw("twice");
+            } else if !is_selected_from(name, &tree.text[spec.end()..]) {
+                flaw("and not used");
+            }
+            seen.push(import);
+        }
+        flaws
+    }
+}
+
+fn import(spec: Node<'_>) -> Option<Import<'_>> {
+    let path = unquoted(spec.is("import_spec").then(|| spec.field("path"))??)?;
+    let alias = spec.field("name").map(Node::text);
+    let is_unnamed = matches!(alias, Some(b"_" | b"."));
+    Some(Import {
+        qualifier: alias.filter(|_| is_unnamed).unwrap_or_default().to_vec(),
+        path: vec![path],
+        binds: alias.or_else(|| customary_name(path)).filter(|_| !is_unnamed),
+        is_glob: alias == Some(b"."),
+    })
+}
+
+/// The name that a package has by custom: `yaml` for `example.org/go-yaml/v2` or `example.org/yaml.v2`.
+fn customary_name(path: &[u8]) -> Option<&[u8]> {
+    let is_version =
+        |part: &[u8]| matches!(part, [b'v', digits @ ..] if digits.iter().all(u8::is_ascii_digit));
+    let last = path.rsplit_str("/").find(|part| !is_version(part))?;
+    let name = last.strip_prefix(b"go-").unwrap_or(last).split_str(".").next()?;
+    (!name.is_empty() && name.iter().all(|&byte| is_word_byte(byte))).then_some(name)
+}
+
+/// Whether a text has `package.`, even if only in a comment.
+fn is_selected_from(package: &[u8], text: &[u8]) -> bool {
+    let selection = [package, b"."].concat();
+    text.find_iter(&selection).any(|at| !text[..at].last().is_some_and(|&before| is_word_byte(before)))
+}
