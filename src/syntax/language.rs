@@ -46,6 +46,7 @@ languages! {
     "typescript": "typescript", tree_sitter_typescript::LANGUAGE_TYPESCRIPT, dialects::javascript::JavaScript;
     "typescript": "tsx", tree_sitter_typescript::LANGUAGE_TSX, dialects::javascript::JavaScript;
     "go": "go", tree_sitter_go::LANGUAGE, dialects::go::Go;
+    "java": "java", tree_sitter_java::LANGUAGE, dialects::java::Java;
 }
 
 /// The lines of a profile before its first blank line.

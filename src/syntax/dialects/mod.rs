@@ -2,6 +2,8 @@
 
 #[cfg(feature = "go")]
 pub(super) mod go;
+#[cfg(feature = "java")]
+pub(super) mod java;
 #[cfg(feature = "javascript")]
 pub(super) mod javascript;
 #[cfg(feature = "json")]

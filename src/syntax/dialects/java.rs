@@ -1,0 +1,46 @@
+//! Java: imports, and overloads by their erased parameter types.
+
+use super::statements::below_the_head;
+use super::{Dialect, Flaw, Import};
+use crate::syntax::{Node, Role, Tree};
+
+pub(crate) struct Java;
+
+impl Dialect for Java {
+    fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
+        let is_erased = |node: Node| {
+            node.field_name() == Some("name") || node.is("type_arguments") || node.is("modifiers")
+        };
+        let nodes = key.is("formal_parameters").then(|| key.descendants_while(|node| !is_erased(node)))?;
+        let leaves = nodes.filter(|&node| node.is_leaf() && !is_erased(node) && node.role() != Role::Comment);
+        Some(
+            leaves
+                .flat_map(|leaf| if leaf.text() == b"..." { b"[]" } else { leaf.text() })
+                .copied()
+                .collect(),
+        )
+    }
+
+    fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
+        let words = statement.is("import_declaration").then(|| statement.code().skip(1).map(Node::text))?;
+        let mut path: Vec<&[u8]> = words.filter(|word| !matches!(*word, b"." | b";")).collect();
+        let qualifier = if *path.first()? == b"static" { path.remove(0).to_vec() } else { Vec::new() };
+        let binds = path.last().copied().filter(|name| *name != b"*");
+        Some(vec![Import { qualifier, path, binds, is_glob: binds.is_none() }])
+    }
+
+    /// Static methods of two classes may overload each other.
+    fn imports_may_share_a_name(&self, one: &Import, other: &Import) -> bool {
+        one.path != other.path && !(one.qualifier.is_empty() && other.qualifier.is_empty())
+    }
+
+    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+        let is_import = |node: Node| node.is("import_declaration");
+        below_the_head(
+            tree,
+            is_import,
+            |node| !node.is("package_declaration"),
+            "an import comes after a class",
+        )
+    }
+}
