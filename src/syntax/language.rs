@@ -47,6 +47,9 @@ languages! {
     "typescript": "tsx", tree_sitter_typescript::LANGUAGE_TSX, dialects::javascript::JavaScript;
     "go": "go", tree_sitter_go::LANGUAGE, dialects::go::Go;
     "java": "java", tree_sitter_java::LANGUAGE, dialects::java::Java;
+    // Both claim `*.h`, and the first wins: its grammar reads the headers of either.
+    "cpp": "cpp", tree_sitter_cpp::LANGUAGE, dialects::c::C;
+    "c": "c", tree_sitter_c::LANGUAGE, dialects::c::C;
 }
 
 /// The lines of a profile before its first blank line.

@@ -1,5 +1,7 @@
 //! The little about a language that its profile cannot say: one small module each.
 
+#[cfg(feature = "c")]
+pub(super) mod c;
 #[cfg(feature = "go")]
 pub(super) mod go;
 #[cfg(feature = "java")]
