@@ -50,6 +50,7 @@ languages! {
     // Both claim `*.h`, and the first wins: its grammar reads the headers of either.
     "cpp": "cpp", tree_sitter_cpp::LANGUAGE, dialects::c::C;
     "c": "c", tree_sitter_c::LANGUAGE, dialects::c::C;
+    "csharp": "csharp", tree_sitter_c_sharp::LANGUAGE, dialects::csharp::CSharp;
 }
 
 /// The lines of a profile before its first blank line.

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "c")]
 pub(super) mod c;
+#[cfg(feature = "csharp")]
+pub(super) mod csharp;
 #[cfg(feature = "go")]
 pub(super) mod go;
 #[cfg(feature = "java")]

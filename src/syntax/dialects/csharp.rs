@@ -1,0 +1,54 @@
+//! C#: `using` directives, and overloads by their parameter types.
+
+use bstr::ByteSlice;
+
+use super::statements::below_the_head;
+use super::{Dialect, Flaw, Import};
+use crate::syntax::keys::spelling;
+use crate::syntax::{Node, Role, Tree};
+
+pub(crate) struct CSharp;
+
+impl Dialect for CSharp {
+    fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
+        let method = key.parent().filter(|_| key.is("parameter_list"))?;
+        let arity = method.field("type_parameters").map_or(0, |list| list.elements().count());
+        let mut signature = arity.to_string().into_bytes();
+        for parameter in key.elements() {
+            // A `params` array has no node of its own: its type is a child of the list.
+            let own_type = Some(parameter).filter(|own| own.field_name() == Some("type"));
+            let modifiers =
+                parameter.children().filter(|child| child.is("modifier") && child.text() != b"this");
+            for part in
+                modifiers.chain(parameter.field("type").filter(|_| own_type.is_none())).chain(own_type)
+            {
+                signature.extend(spelling(part).into_iter().chain([b' ']));
+            }
+        }
+        Some(signature)
+    }
+
+    fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
+        let parts = statement.is("using_directive").then(|| statement.elements())?;
+        let (keywords, names): (Vec<Node>, Vec<Node>) = parts.partition(|part| part.role() == Role::Token);
+        let binds = statement.field("name").map(Node::text);
+        Some(vec![Import {
+            qualifier: keywords.iter().flat_map(|keyword| keyword.text()).copied().collect(),
+            path: vec![names.last()?.text()],
+            binds,
+            is_glob: binds.is_none(),
+        }])
+    }
+
+    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+        let is_using = |node: Node| node.is("using_directive");
+        let is_member = |node: Node| node.field("body").is_some() || node.is("global_statement");
+        let mut flaws =
+            below_the_head(tree, is_using, is_member, "a using directive comes after a declaration");
+        let count = |directive: &str| tree.text.find_iter(directive).count();
+        if count("#region") != count("#endregion") {
+            flaws.push(Flaw { range: 0..0, rule: "#region and #endregion do not pair up".into() });
+        }
+        flaws
+    }
+}
