@@ -51,6 +51,7 @@ languages! {
     "cpp": "cpp", tree_sitter_cpp::LANGUAGE, dialects::c::C;
     "c": "c", tree_sitter_c::LANGUAGE, dialects::c::C;
     "csharp": "csharp", tree_sitter_c_sharp::LANGUAGE, dialects::csharp::CSharp;
+    "php": "php", tree_sitter_php::LANGUAGE_PHP, dialects::php::Php;
 }
 
 /// The lines of a profile before its first blank line.

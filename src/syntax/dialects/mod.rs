@@ -12,6 +12,8 @@ pub(super) mod java;
 pub(super) mod javascript;
 #[cfg(feature = "json")]
 pub(super) mod json;
+#[cfg(feature = "php")]
+pub(super) mod php;
 #[cfg(feature = "python")]
 pub(super) mod python;
 #[cfg(feature = "rust")]
