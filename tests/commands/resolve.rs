@@ -248,3 +248,28 @@ fn it_works_as_a_mergetool() {
     assert_eq!(sandbox.status(), "M  \"a b.rs\"\nUU c.rs\n");
     assert_eq!([sandbox.read("a b.rs"), sandbox.read("c.rs")], [NEIGHBOURS_MERGED, &conflicted]);
 }
+
+#[test]
+fn an_edited_file_is_merged_as_by_the_driver_or_not_at_all() {
+    // Ours deletes an import that theirs moves. The conflict alone does not show the move.
+    let imports = [
+        "use a::A;\nuse b::B;\nuse c::C;\nuse d::D;\nuse e::E;\n",
+        "use b::B;\nuse c::C;\nuse d::D;\nuse e::E;\n",
+        "use z::Z;\nuse b::B;\nuse c::C;\nuse d::D;\nuse e::E;\nuse a::A;\n",
+    ];
+    for style in STYLES {
+        let sandbox = stopped(style, joined(imports, NEIGHBOURS));
+        let by_git = sandbox.read("a.rs");
+        let status = sandbox.pleach(&["resolve"]).status;
+        let by_driver = sandbox.read("a.rs");
+
+        sandbox.write("a.rs", by_git.replace("two", "second"));
+        sandbox.pleach(&["resolve"]).exits(status);
+        assert_eq!(sandbox.read("a.rs"), by_driver.replace("two", "second"));
+
+        let edited_inside = by_git.replace("ELM: u8 = 3", "ELM: u8 = 4");
+        sandbox.write("a.rs", &edited_inside);
+        sandbox.pleach(&["resolve"]).exits(1).says("left alone: its conflicts depend on text around them");
+        assert_eq!(sandbox.read("a.rs"), edited_inside);
+    }
+}

@@ -1,7 +1,9 @@
-//! `pleach resolve`: this file goes through the files and says what happened; [`remerge`] works out
-//! what to make of one.
+//! `pleach resolve`. This file goes through the files and says what happened. [`remerge`] reads one
+//! file's markers, [`stopped`] merges it again with the index, and [`conflicted_file`] without.
 
+mod conflicted_file;
 mod remerge;
+mod stopped;
 
 use std::path::PathBuf;
 
