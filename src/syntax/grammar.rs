@@ -159,7 +159,7 @@ mod tests {
         for rule in &profile.entries {
             lists.push(&rule.kinds);
             conditions.extend(rule.when.iter().chain(&rule.unless).chain(&rule.variants));
-            selectors.extend(&rule.key);
+            selectors.extend(rule.key.iter().chain(&rule.defines));
         }
         for rule in &profile.bindings {
             lists.extend([&rule.kinds, &rule.scope]);

@@ -20,6 +20,7 @@ static BY_TEXT: EntryRule = EntryRule {
     unless: Vec::new(),
     key: Vec::new(),
     joiner: None,
+    defines: Vec::new(),
     space: String::new(),
     label: None,
     variants: None,
@@ -62,6 +63,15 @@ impl Key {
         let variant =
             rule.variants.iter().flat_map(|variants| variants.matches(core)).flat_map(spelling).collect();
         Some(Key { rule, name: parts.join(rule.joiner.as_deref().unwrap_or(" ").as_bytes()), variant })
+    }
+
+    /// The keys that no other entry of its list may have: this one, and the names that the entry defines.
+    pub fn claims(self, entry: Node) -> Vec<Key> {
+        let defined = self.rule.defines.iter().flat_map(|names| entry.core().map(|core| names.select(core)));
+        let plain = |name: Node| Key { rule: &BY_TEXT, name: name.text().to_vec(), variant: Vec::new() };
+        let mut keys: Vec<Key> = defined.flatten().filter(|name| name.text() != b"_").map(plain).collect();
+        keys.extend((!self.rule.repeats).then_some(self));
+        keys
     }
 
     /// What two keys share if they name the same thing, in any variant.

@@ -38,6 +38,9 @@ pub(crate) struct Profile {
     pub connectives: Vec<String>,
     /// Kinds or tokens in the order that the grammar demands, for when both sides add one.
     pub modifiers: Vec<String>,
+    /// An import statement lists its names flatly, so its versions merge as any other node does. And
+    /// an imported name clashes with a key that has no space.
+    pub flat_imports: bool,
     /// Between the labels in a place. The default is ` › `.
     pub place_separator: Option<String>,
     /// For a generated file, by its name: the command that writes it anew.
@@ -112,6 +115,8 @@ pub(crate) struct EntryRule {
     pub key: Vec<Selector>,
     /// Between the parts of the key. The default is a space.
     pub joiner: Option<String>,
+    /// The names that it defines besides, as a group does. They clash with keys that have no space.
+    pub defines: Vec<Selector>,
     /// Keys clash only within one space.
     pub space: String,
     /// How a place names the entry, with `{}` for the key. Without one it is no part of a place.
@@ -203,6 +208,7 @@ impl Profile {
         append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, bindings);
         append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
         append!(names.deferred);
+        self.flat_imports |= parent.flat_imports;
         self.names.implicit_members |= parent.names.implicit_members;
         self.place_separator = self.place_separator.take().or(parent.place_separator);
     }

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::children::Siblings;
 use super::fuller;
-use crate::diff::Edit;
+use crate::diff::{Edit, unique_pairs};
 use crate::merge::plan::{Content, Item, Part};
 use crate::merge::{Cause, Reason};
 use crate::syntax::Node;
@@ -110,8 +110,9 @@ impl<'a> Siblings<'_, 'a> {
                 versions.base.is_some() && versions.winner().is_none() && versions.complete().is_none()
             })
         };
+        let joined = self.to_be_joined(&statements);
         let mut plan = ImportPlan::default();
-        for (index, statement) in statements.iter().enumerate() {
+        for (index, statement) in statements.iter().enumerate().filter(|(index, _)| !joined.contains(index)) {
             let mut seen = HashSet::default();
             let held = statement.imports.ours.iter().chain(&statement.imports.theirs);
             let share: Vec<Import> = held
@@ -125,6 +126,26 @@ impl<'a> Siblings<'_, 'a> {
             }
         }
         plan
+    }
+
+    /// The statements that both sides added for one source, which a person would make one.
+    fn to_be_joined(&self, statements: &[Statement<'a>]) -> HashSet<usize> {
+        let source = |entry: Node| self.key(entry).filter(|key| key.rule.combines).map(|key| key.name);
+        let [ours, theirs] = Side::BRANCHES.map(|side| {
+            let added = statements.iter().enumerate().filter(|(_, one)| one.entries.base.is_none());
+            added.filter_map(move |(index, one)| {
+                Some((index, (source(one.entries[side]?)?, &one.imports[side].first()?.qualifier)))
+            })
+        });
+        let mut pairs = unique_pairs(ours, theirs);
+        if !pairs.is_empty() {
+            // Where the source has a statement already, the file has one for each name.
+            let old: HashSet<Vec<u8>> = self.nodes.base.iter().filter_map(|&entry| source(entry)).collect();
+            pairs.retain(|&(ours, _)| {
+                statements[ours].entries.ours.and_then(source).is_some_and(|own| !old.contains(&own))
+            });
+        }
+        pairs.into_iter().flat_map(<[usize; 2]>::from).collect()
     }
 
     fn changed_imports(&self) -> Vec<Statement<'a>> {
@@ -151,6 +172,19 @@ impl<'a> Siblings<'_, 'a> {
 }
 
 impl Statement<'_> {
+    /// Whether both sides changed a flat statement, and its own merge gives its share. Taking one
+    /// side's text would then lose the other's quotes or the like.
+    fn merges_alone(&self, share: &[Import]) -> bool {
+        let Some(entries) = self.entries.complete() else { return false };
+        let stays = |import: &Import| {
+            let held = self.imports.as_ref().map(|own| own.contains(import));
+            held.winner().is_some_and(|side| held[side])
+        };
+        entries.base.grammar().profile.flat_imports
+            && entries.map(Node::hash).winner().is_none()
+            && self.imports.iter().flatten().all(|import| stays(import) == share.contains(import))
+    }
+
     /// `None` leaves the statement to the general merge.
     fn verdict(&self, share: &[Import]) -> Option<Verdict> {
         let trimmings = self.entries.map(|entry| {
@@ -168,6 +202,9 @@ impl Statement<'_> {
             let loses_a_comment =
                 trimmings[commenter].iter().any(|comment| !trimmings.base.contains(comment));
             return (!loses_a_comment).then_some(Verdict::Drop);
+        }
+        if self.merges_alone(share) {
+            return None;
         }
         // The side that changed the statement goes first: its layout is the newer.
         let first = match (

@@ -77,7 +77,9 @@ impl<'a> Reconciler<'a> {
                     .then(|| text::merge_by_lines(versions))?
             };
             let newest = || versions::newest(versions, self.options);
-            if let Some(part) = by_meaning(versions).or_else(newest).or_else(by_lines) {
+            if let Some(part) =
+                by_meaning(versions).or_else(newest).or_else(by_lines).or_else(|| text::by_words(versions))
+            {
                 items = vec![Item::Part(part)];
             }
         }

@@ -111,12 +111,15 @@ impl<'a> Siblings<'_, 'a> {
     pub fn interleave(&self, region: &Region, mut slots: Sides<Vec<Slot<'a>>>) -> Vec<Item<'a>> {
         let is_contested =
             [&slots.ours, &slots.theirs].iter().all(|slots| slots.iter().any(|slot| slot.twin.is_none()));
+        let is_frame = |slot: &Slot| {
+            self.is_delimiter(self.node(slot)) || (slot.twin.is_some() && !self.node(slot).is_entry())
+        };
         let mut sorting = None;
         if is_contested
             && slots
                 .iter()
                 .flatten()
-                .all(|slot| self.is_free(self.node(slot)) || self.is_delimiter(self.node(slot)))
+                .all(|slot| self.is_free(self.node(slot)) || is_frame(slot))
         {
             sorting = self.sorting(region, &slots);
             slots.ours.iter_mut().chain(&mut slots.theirs).for_each(Slot::mark_both_kept);

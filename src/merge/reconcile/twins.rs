@@ -79,7 +79,7 @@ impl<'a> Siblings<'_, 'a> {
     fn twins_by_key(&self, ours: &[usize], theirs: &[usize]) -> Vec<(usize, usize)> {
         let keyed = |side: Side, added: &[usize]| -> Vec<(usize, Key)> {
             let keys = added.iter().filter_map(|&at| Some((at, self.key(self.nodes[side][at])?)));
-            keys.filter(|(_, key)| !key.rule.repeats).collect()
+            keys.filter(|(_, key)| !key.rule.repeats || key.rule.combines).collect()
         };
         let (ours, theirs) = (keyed(Side::Ours, ours), keyed(Side::Theirs, theirs));
         let mut pairs = Vec::new();
@@ -89,9 +89,9 @@ impl<'a> Siblings<'_, 'a> {
                     .map(move |(_, key)| (key.identity(), with_variant.then_some(&key.variant)))
                     .enumerate()
             });
-            let clashing = unique_pairs(left, right)
-                .into_iter()
-                .filter(|&(one, other)| ours[one].1.clashes_with(&theirs[other].1));
+            let clashing = unique_pairs(left, right).into_iter().filter(|&(one, other)| {
+                ours[one].1.rule.repeats || ours[one].1.clashes_with(&theirs[other].1)
+            });
             pairs.extend(clashing.map(|(one, other)| (ours[one].0, theirs[other].0)));
         }
         pairs

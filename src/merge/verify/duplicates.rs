@@ -55,7 +55,9 @@ fn duplicates_in<'a>(tree: &'a Tree<'a>, file_name: &str) -> Duplicates<'a> {
                     });
                     earlier.push((import, entry));
                 }
-            } else if let Some(key) = Key::within(entry, set).filter(|key| !key.rule.repeats) {
+                continue;
+            }
+            for key in Key::within(entry, set).into_iter().flat_map(|key| key.claims(entry)) {
                 let identity = (key.identity().0, key.name.clone());
                 let earlier = keys.entry(identity.clone()).or_default();
                 let clash =
@@ -64,6 +66,14 @@ fn duplicates_in<'a>(tree: &'a Tree<'a>, file_name: &str) -> Duplicates<'a> {
                     .into_iter()
                     .for_each(|&(_, first)| found.entry(identity.clone()).or_default().push([first, entry]));
                 earlier.push((key, entry));
+            }
+        }
+        for (&name, imports) in imported.iter().filter(|_| tree.grammar.profile.flat_imports) {
+            let identity = ("", name.to_vec());
+            if let Some((&(_, import), &(_, entry))) =
+                imports.first().zip(keys.get(&identity).and_then(|all| all.first()))
+            {
+                found.entry(identity).or_default().push([import, entry]);
             }
         }
         // Clearing a table costs as much as the largest list made it hold.
