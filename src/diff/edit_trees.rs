@@ -3,6 +3,7 @@
 use super::moves::{Leftover, find_moves};
 use super::similarity::Score;
 use super::{Differ, Edit};
+use crate::syntax::keys::Key;
 use crate::syntax::{Node, NodeId, Tree};
 
 /// How alike a node and one at another depth must be, to be one node wrapped or unwrapped.
@@ -54,7 +55,11 @@ impl<'a> Differ<'a> {
         }
         // A list's elements find their own way to another depth.
         let alike = old.kind() == new.kind() && !old.is_leaf() && !new.is_leaf();
-        alike && (old.list_rule().is_some() || !self.changes_depth(old, new))
+        let list = |node: Node| node.core().filter(|core| core.list_rule().is_some()).map(Node::kind);
+        alike
+            && ((list(old).is_some() && list(old) == list(new))
+                || !self.changes_depth(old, new)
+                || namesakes(old, new))
     }
 
     /// Whether one of two nodes is more like something inside the other than like the other:
@@ -75,6 +80,14 @@ impl<'a> Differ<'a> {
             score >= SAME_AT_OTHER_DEPTH && score > self.similarity(old, new)
         })
     }
+}
+
+/// Whether two entries, or their elements, have one key that only one entry can have.
+pub(super) fn namesakes(old: Node, new: Node) -> bool {
+    let key = |node: Node| {
+        Key::of(node).or_else(|| Key::of(node.parent().filter(|entry| entry.core() == Some(node))?))
+    };
+    key(old).zip(key(new)).is_some_and(|(old, new)| old.clashes_with(&new))
 }
 
 impl<'a> EditTrees<'a> {

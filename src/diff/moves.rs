@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use foldhash::{HashMap, HashSet};
 
 use super::anchors::unique_pairs;
+use super::edit_trees::namesakes;
 use super::methods::Method;
 use super::similarity::{Score, shared_count};
 use super::touzet::{PostOrder, best_mapping};
@@ -73,6 +74,14 @@ impl<'a> Finder<'_, 'a> {
     }
 
     fn pair(&mut self, old: Node<'a>, new: Node<'a>, edit: fn(NodeId) -> Edit<NodeId>) {
+        // Parents that are plainly the same go along, or an edit to them would find no home.
+        let parents = |&(old, new): &(Node<'a>, Node<'a>)| {
+            let (old, new) = (old.parent()?, new.parent()?);
+            let are_loose = self.trees.old.partner(old).is_none() && self.trees.new.partner(new).is_none();
+            let are_same = || old.kind() == new.kind() && (old.hash() == new.hash() || namesakes(old, new));
+            (are_loose && self.are_free(old, new) && are_same()).then_some((old, new))
+        };
+        let (old, new) = std::iter::successors(Some((old, new)), parents).last().unwrap_or((old, new));
         for (taken, node) in self.taken.iter_mut().zip([old, new]) {
             taken.extend(node.descendants().map(|inner| inner.id));
             node.ancestors().skip(1).all(|outer| taken.insert(outer.id));

@@ -52,6 +52,13 @@ languages! {
     "c": "c", tree_sitter_c::LANGUAGE, dialects::c::C;
     "csharp": "csharp", tree_sitter_c_sharp::LANGUAGE, dialects::csharp::CSharp;
     "php": "php", tree_sitter_php::LANGUAGE_PHP, dialects::php::Php;
+    "toml": "toml", tree_sitter_toml_ng::LANGUAGE, dialects::toml::Toml;
+    "yaml": "yaml", tree_sitter_yaml::LANGUAGE, dialects::yaml::Yaml;
+    "toml": "cargo-lock", tree_sitter_toml_ng::LANGUAGE, dialects::cargo_lock::CargoLock;
+    "json": "package-lock", tree_sitter_json::LANGUAGE, dialects::package_lock::PackageLock;
+    "json": "composer-lock", tree_sitter_json::LANGUAGE, dialects::composer_lock::ComposerLock;
+    "go": "go-mod", tree_sitter_gomod_orchard::LANGUAGE, dialects::go_modules::GoMod;
+    "go": "go-sum", tree_sitter_gosum_orchard::LANGUAGE, dialects::go_modules::GoSum;
 }
 
 /// The lines of a profile before its first blank line.

@@ -1,3 +1,5 @@
 //! Tests of the library's `merge`.
 
+#[cfg(feature = "toml")]
+mod cargo_lock;
 mod cases;

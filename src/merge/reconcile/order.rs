@@ -47,6 +47,7 @@ impl<'a> Siblings<'_, 'a> {
     /// Whether each of our children may go before or after each of theirs.
     pub fn commute(&self, ours: &[Node], theirs: &[Node]) -> bool {
         if let ([one], [other]) = (ours, theirs)
+            && !one.is_entry()
             && self.rank(*one).zip(self.rank(*other)).is_some_and(|(one, other)| one != other)
         {
             return true;
@@ -100,6 +101,7 @@ impl<'a> Siblings<'_, 'a> {
     }
 
     fn rank(&self, node: Node) -> Option<usize> {
+        let node = node.core()?;
         node.grammar()
             .profile
             .modifiers

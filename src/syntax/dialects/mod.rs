@@ -2,24 +2,38 @@
 
 #[cfg(feature = "c")]
 pub(super) mod c;
+#[cfg(feature = "toml")]
+pub(super) mod cargo_lock;
+#[cfg(feature = "json")]
+pub(super) mod composer_lock;
 #[cfg(feature = "csharp")]
 pub(super) mod csharp;
 #[cfg(feature = "go")]
 pub(super) mod go;
+#[cfg(feature = "go")]
+pub(super) mod go_modules;
 #[cfg(feature = "java")]
 pub(super) mod java;
 #[cfg(feature = "javascript")]
 pub(super) mod javascript;
 #[cfg(feature = "json")]
 pub(super) mod json;
+#[cfg(feature = "json")]
+pub(super) mod package_lock;
 #[cfg(feature = "php")]
 pub(super) mod php;
 #[cfg(feature = "python")]
 pub(super) mod python;
+#[allow(dead_code, reason = "a build with few languages needs only some of it")]
+mod reading;
 #[cfg(feature = "rust")]
 pub(super) mod rust;
 #[allow(dead_code, reason = "a build with few languages needs only some of it")]
 mod statements;
+#[cfg(feature = "toml")]
+pub(super) mod toml;
+#[cfg(feature = "yaml")]
+pub(super) mod yaml;
 
 use std::borrow::Cow;
 use std::ops::Range;

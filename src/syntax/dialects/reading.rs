@@ -1,0 +1,38 @@
+//! What the dialects share that check a file from its text, without the tree.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use foldhash::HashSet;
+
+use super::Flaw;
+
+/// A text for a parser that needs UTF-8. Any other byte becomes a letter, so that offsets stay.
+pub(super) fn as_str(text: &[u8]) -> Cow<'_, str> {
+    if let Ok(valid) = str::from_utf8(text) {
+        return valid.into();
+    }
+    let mut letters = String::with_capacity(text.len());
+    for chunk in text.utf8_chunks() {
+        letters.push_str(chunk.valid());
+        letters.extend(chunk.invalid().iter().map(|byte| char::from(b'a' + byte % 26)));
+    }
+    letters.into()
+}
+
+/// Where a part that was borrowed from a text is in it.
+pub(super) fn range_in(text: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr().addr().saturating_sub(text.as_ptr().addr());
+    start..start + part.len()
+}
+
+/// The flaws of a merged file that neither side has in the same words.
+pub(super) fn new_flaws<T>(merged: T, sides: [T; 2], flaws_of: impl Fn(T) -> Vec<Flaw>) -> Vec<Flaw> {
+    let mut flaws = flaws_of(merged);
+    if !flaws.is_empty() {
+        let known = sides.into_iter().flat_map(flaws_of);
+        let known: HashSet<String> = known.map(|flaw| flaw.rule).collect();
+        flaws.retain(|flaw| !known.contains(&flaw.rule));
+    }
+    flaws
+}

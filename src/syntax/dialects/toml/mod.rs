@@ -1,0 +1,74 @@
+//! TOML: what keys mean, and which tables depend on their order.
+
+mod values;
+
+use bstr::ByteSlice;
+use toml::de::DeValue;
+
+use super::{Dialect, Flaw};
+use crate::syntax::Node;
+use crate::text::Sides;
+
+pub(crate) struct Toml;
+
+impl Dialect for Toml {
+    /// A key is its path, with quotes only around a step that needs them. A string is a key only in
+    /// an array that is a set.
+    fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
+        match key.kind_name() {
+            "string" => Some(required_name(&unquoted(key.text())).to_vec()),
+            "bare_key" | "quoted_key" | "dotted_key" => {
+                let steps = key.code().filter(|leaf| leaf.text() != b".").map(|leaf| unquoted(leaf.text()));
+                let spelt = steps.map(|step| match step.find_byteset(b".\"") {
+                    Some(_) => {
+                        [b"\"", &step.replace("\\", "\\\\").replace("\"", "\\u0022")[..], b"\""].concat()
+                    }
+                    None => step,
+                });
+                Some(bstr::join(".", spelt))
+            }
+            _ => None,
+        }
+    }
+
+    fn key_segments<'k>(&self, key: &'k [u8]) -> Vec<&'k [u8]> {
+        let mut in_quotes = false;
+        let ends_step = |&byte: &u8| {
+            in_quotes ^= byte == b'"';
+            byte == b'.' && !in_quotes
+        };
+        key.split(ends_step).collect()
+    }
+
+    /// A header under `[[bed]]` belongs to the latest `[[bed]]` above it.
+    fn exclusive(&self, one: Node, other: Node) -> bool {
+        let header =
+            |table: Node| table.elements().find_map(|part| self.decode_key(part)).unwrap_or_default();
+        let holds = |array: Node, inner: Node| {
+            array.is("table_array_element")
+                && self.key_segments(&header(inner)).starts_with(&self.key_segments(&header(array)))
+        };
+        !holds(one, other) && !holds(other, one)
+    }
+
+    fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+        values::mixtures(merged, texts)
+    }
+}
+
+fn unquoted(text: &[u8]) -> Vec<u8> {
+    let quoted = text.to_str().ok().filter(|text| text.starts_with(['"', '\'']));
+    let decoded = quoted.and_then(|text| Some(DeValue::parse(text).ok()?.get_ref().as_str()?.into()));
+    decoded.unwrap_or_else(|| text.trim_with(|char| matches!(char, '"' | '\'')).to_vec())
+}
+
+/// The name in a Python requirement such as `hazel[nuts] >= 1.2`, so that two versions of one
+/// requirement are one element. Any other text is its own name.
+fn required_name(text: &[u8]) -> &[u8] {
+    let length = text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(byte)).count();
+    let (name, rest) = text.split_at(length);
+    match rest.trim_ascii_start().first() {
+        Some(sign) if length > 0 && b"<>=!~;@[(".contains(sign) => name,
+        _ => text,
+    }
+}

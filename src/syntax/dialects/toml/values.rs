@@ -1,0 +1,109 @@
+//! Checks a merged TOML file as the values that it stands for, whatever their spelling.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+use toml::de::{DeTable, DeValue};
+
+use crate::syntax::dialects::Flaw;
+use crate::syntax::dialects::reading::{as_str, new_flaws};
+use crate::text::Sides;
+
+pub(super) fn mixtures(merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+    let (merged, texts) = (as_str(merged), texts.map(as_str));
+    let Ok(table) = DeTable::parse(&merged) else {
+        return new_flaws(&*merged, [&texts.ours, &texts.theirs], errors);
+    };
+    let mut checker = Checker { merged: &merged, flaws: Vec::new() };
+    if let Ok(inputs) = texts.as_ref().map(|text| DeTable::parse(text)).transpose() {
+        let Sides { base, ours, theirs } = inputs.as_ref().map(|input| input.get_ref());
+        checker.table("", table.get_ref(), Some(base), [ours, theirs]);
+    }
+    checker.flaws
+}
+
+/// What the parser refuses: above all a key that is there twice, in any spelling.
+fn errors(text: &str) -> Vec<Flaw> {
+    let flaw = |error: toml::de::Error| {
+        let range = error.span()?;
+        Some(Flaw { rule: format!("{}: `{}`", error.message(), text.get(range.clone())?), range })
+    };
+    DeTable::parse_recoverable(text).1.into_iter().filter_map(flaw).collect()
+}
+
+struct Checker<'m> {
+    merged: &'m str,
+    flaws: Vec<Flaw>,
+}
+
+impl Checker<'_> {
+    /// Checks a table that both sides have.
+    fn table(&mut self, own_name: &str, merged: &DeTable, base: Option<&DeTable>, sides: [&DeTable; 2]) {
+        for (key, value) in merged {
+            let name: &str = key.get_ref();
+            let old = base.and_then(|base| value_of(base, name));
+            match (sides.map(|side| value_of(side, name)), value.get_ref()) {
+                ([None, None], _) => self.flag(key.span(), "ends up in a table where neither side has it"),
+                ([None, _] | [_, None], _) if old.is_some_and(|old| !old.is_table()) => {
+                    self.flag(key.span(), "is deleted on one side and rewritten on the other");
+                }
+                ([Some(DeValue::Table(ours)), Some(DeValue::Table(theirs))], DeValue::Table(inner)) => {
+                    let is_either = [ours, theirs].iter().any(|side| side.keys().eq(inner.keys()));
+                    if old.is_some_and(|old| !old.is_table()) && !is_either {
+                        self.flag(key.span(), "becomes a different table on each side");
+                    } else if own_name.ends_with("dependencies")
+                        && ![ours, theirs].map(origin).contains(&origin(inner))
+                    {
+                        self.flag(key.span(), "would come from a source that neither side chose");
+                    }
+                    self.table(name, inner, old.and_then(DeValue::as_table), [ours, theirs]);
+                }
+                ([Some(ours), Some(theirs)], array @ DeValue::Array(_)) => self.array(array, [ours, theirs]),
+                _ => {}
+            }
+        }
+    }
+
+    /// Checks that nothing has slipped from one element of an array of tables into another.
+    fn array(&mut self, merged: &DeValue, sides: [&DeValue; 2]) {
+        let [merged, ours, theirs] = [merged, sides[0], sides[1]].map(named_elements);
+        let mut names: Vec<_> = merged.keys().collect();
+        names.sort_unstable();
+        for name in names {
+            if let [Some(Some(element)), Some(Some(ours)), Some(Some(theirs))] =
+                [&merged, &ours, &theirs].map(|elements| elements.get(name))
+            {
+                self.table("", element, None, [ours, theirs]);
+            }
+        }
+    }
+
+    fn flag(&mut self, key: Range<usize>, trouble: &str) {
+        let name = self.merged.get(key.clone()).unwrap_or_default();
+        self.flaws.push(Flaw { range: key, rule: format!("`{name}` {trouble}") });
+    }
+}
+
+/// Which of the keys that say where a dependency comes from it has, in Cargo's and Poetry's words.
+fn origin(dependency: &DeTable) -> [bool; 8] {
+    ["branch", "git", "path", "registry", "rev", "tag", "version", "workspace"]
+        .map(|key| dependency.contains_key(key))
+}
+
+fn value_of<'t, 'i>(table: &'t DeTable<'i>, key: &str) -> Option<&'t DeValue<'i>> {
+    table.get(key).map(|value| value.get_ref())
+}
+
+/// The tables in an array by the first string in each, which as a rule names it. `None` stands for
+/// tables that share a name.
+fn named_elements<'t, 'i>(array: &'t DeValue<'i>) -> HashMap<&'t str, Option<&'t DeTable<'i>>> {
+    let mut elements = HashMap::default();
+    for table in array.as_array().into_iter().flatten().filter_map(|element| element.get_ref().as_table()) {
+        let strings =
+            table.values().filter_map(|value| Some((value.span().start, value.get_ref().as_str()?)));
+        if let Some((_, name)) = strings.min() {
+            elements.entry(name).and_modify(|known| *known = None).or_insert(Some(table));
+        }
+    }
+    elements
+}

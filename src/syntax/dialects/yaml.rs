@@ -1,0 +1,108 @@
+//! YAML: what keys mean, and what a strict parser says of the merged text.
+
+use bstr::ByteSlice;
+use foldhash::{HashMap, HashSet};
+use yaml_rust2::parser::{Event, Parser};
+use yaml_rust2::scanner::{Scanner, TScalarStyle, Token, TokenType};
+
+use super::reading::{as_str, new_flaws};
+use super::{Dialect, Flaw};
+use crate::syntax::Node;
+use crate::text::Sides;
+use crate::text::lines::Lines;
+
+pub(crate) struct Yaml;
+
+impl Dialect for Yaml {
+    fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
+        let quoted = str::from_utf8(key.text()).ok().filter(|text| text.starts_with(['"', '\'']))?;
+        Scanner::new(quoted.chars()).find_map(|Token(_, token)| match token {
+            TokenType::Scalar(_, decoded) => Some(decoded.into_bytes()),
+            _ => None,
+        })
+    }
+
+    fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+        let mut flaws = new_flaws(merged, [texts.ours, texts.theirs], anchor_flaws);
+        flaws.extend(altered_endings(merged, texts));
+        // The parser stops at the first error, so it can say nothing of a template.
+        let is_news =
+            |_: &Flaw| flaws.is_empty() && [texts.ours, texts.theirs].map(first_error) == [None, None];
+        flaws.extend(first_error(merged).filter(is_news));
+        flaws
+    }
+}
+
+/// A flaw on a line that is counted from 1.
+fn on_line(lines: &Lines, line: usize, rule: String) -> Flaw {
+    let end = line.min(lines.len());
+    Flaw { range: lines.bytes(end.saturating_sub(1)..end), rule }
+}
+
+fn first_error(text: &[u8]) -> Option<Flaw> {
+    let source = as_str(text);
+    let mut parser = Parser::new_from_str(&source);
+    loop {
+        match parser.next_token() {
+            Ok((Event::StreamEnd, _)) => return None,
+            Ok(_) => {}
+            Err(error) => {
+                let rule = format!("the changes together are not valid YAML ({})", error.info());
+                return Some(on_line(&Lines::new(text), error.marker().line(), rule));
+            }
+        }
+    }
+}
+
+/// An alias means the latest anchor of its name in the document, so a second one can capture it.
+fn anchor_flaws(text: &[u8]) -> Vec<Flaw> {
+    if memchr::memchr2(b'&', b'*', text).is_none() {
+        return Vec::new();
+    }
+    let (source, lines) = (as_str(text), Lines::new(text));
+    let mut anchors = HashSet::default();
+    let broken_rule = |Token(at, token)| {
+        let rule = match token {
+            TokenType::Anchor(name) => format!("the anchor `&{}` is defined twice", anchors.replace(name)?),
+            TokenType::Alias(name) if !anchors.contains(&name) => {
+                format!("the alias `*{name}` has no anchor before it")
+            }
+            TokenType::DocumentStart | TokenType::DocumentEnd => {
+                anchors = HashSet::default();
+                return None;
+            }
+            _ => return None,
+        };
+        Some(on_line(&lines, at.line(), rule))
+    };
+    Scanner::new(source.chars()).filter_map(broken_rule).collect()
+}
+
+/// After `|+` or `>+` the blank lines at the end are part of the value, not layout as elsewhere.
+fn altered_endings(merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+    if !merged.contains_str("|+") && !merged.contains_str(">+") {
+        return Vec::new();
+    }
+    let (scalars, Sides { base, ours, theirs }) = (block_scalars(merged), texts.map(block_scalars));
+    let is_wanted = |value: &&String| {
+        !base.contains_key(*value) || (ours.contains_key(*value) && theirs.contains_key(*value))
+    };
+    let missing =
+        ours.keys().chain(theirs.keys()).filter(is_wanted).filter(|value| !scalars.contains_key(*value));
+    let missing: HashSet<&str> = missing.map(|value| value.trim_end()).collect();
+    let altered = scalars.iter().filter(|(value, _)| missing.contains(value.trim_end()));
+    let mut found: Vec<usize> = altered.map(|(_, &line)| line).collect();
+    found.sort_unstable();
+    let lines = Lines::new(merged);
+    let rule = "the blank lines that end this text are part of its value, and would change";
+    found.into_iter().map(|line| on_line(&lines, line, rule.into())).collect()
+}
+
+/// The value of each block scalar, with its line.
+fn block_scalars(text: &[u8]) -> HashMap<String, usize> {
+    let block = |Token(at, token)| match token {
+        TokenType::Scalar(TScalarStyle::Literal | TScalarStyle::Folded, value) => Some((value, at.line())),
+        _ => None,
+    };
+    Scanner::new(as_str(text).chars()).filter_map(block).collect()
+}
