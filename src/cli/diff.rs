@@ -46,7 +46,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let Arguments { old, new, .. } = &arguments;
     ensure!(old != STANDARD_INPUT || new != STANDARD_INPUT, "only one version can come from standard input");
-    let repository = Repository::find().ok();
+    let repository = may_be_in_repository().then(Repository::find).and_then(Result::ok);
     let view = arguments.flags.settle(repository.as_ref());
     let mut run = Run { arguments: &arguments, repository, view, status: Status::Done, reader_left: false };
     match [old, new].map(|path| path != STANDARD_INPUT && path.is_dir()) {
@@ -56,6 +56,12 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
         [false, true] => run.files([old, &namesake(new, old)?])?,
     }
     Ok(run.status)
+}
+
+/// Where there is no repository, the search for one ends by starting git, which costs as much as a diff.
+fn may_be_in_repository() -> bool {
+    let has_one_above = |here: PathBuf| here.ancestors().any(|folder| folder.join(".git").exists());
+    std::env::var_os("GIT_DIR").is_some() || std::env::current_dir().is_ok_and(has_one_above)
 }
 
 fn namesake(folder: &Path, file: &Path) -> Result<PathBuf> {
