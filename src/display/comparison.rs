@@ -19,6 +19,8 @@ use crate::text::lines::{Lines, diff_lines};
 
 /// Git too takes anything larger for binary.
 const LARGEST_TEXT: usize = 512 << 20;
+/// Parsing is most of the work, so versions of this size are parsed at the same time.
+const WORTH_A_THREAD: usize = 16 << 10;
 
 pub(crate) struct Comparison<'a> {
     /// The bytes as they were saved.
@@ -96,7 +98,14 @@ fn parse_both(texts: [&[u8]; 2], language: Language) -> Result<[Tree<'_>; 2], No
             ParseError::Limit(limit) => NoSyntax::Limit(limit),
         })
     };
-    Ok([parse_side(OLD)?, parse_side(NEW)?])
+    std::thread::scope(|scope| {
+        let spawn = || std::thread::Builder::new().spawn_scoped(scope, || parse_side(OLD)).ok();
+        let helper = (texts[OLD].len().min(texts[NEW].len()) >= WORTH_A_THREAD).then(spawn).flatten();
+        let new = parse_side(NEW);
+        let old =
+            helper.map_or_else(|| parse_side(OLD), |helper| helper.join().unwrap_or(Err(NoSyntax::Bug)));
+        Ok([old?, new?])
+    })
 }
 
 fn by_syntax<'a>(

@@ -119,7 +119,7 @@ impl<'a> Reader<'_, 'a> {
     }
 }
 
-fn ends_line(node: Node) -> bool {
+pub(super) fn ends_line(node: Node) -> bool {
     let after = &node.tree.text[node.end()..];
     after.iter().find(|byte| !matches!(byte, b' ' | b'\t' | b'\r')).is_none_or(|&byte| byte == b'\n')
 }

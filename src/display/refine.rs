@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use super::brackets::{self, is_bracket};
 use super::matching::Matching;
-use super::pairing::Rehomed;
+use super::pairing::{Rehomed, ends_line};
 use super::pieces::{Class, Gap, Pair, Piece};
 use super::{BOTH, NEW, OLD};
-use crate::syntax::Node;
+use crate::syntax::{Node, Role};
 use crate::text::lines::{Lines, hunks_between, myers};
 use crate::text::words::is_word_byte;
 
@@ -202,9 +202,13 @@ impl<'r, 'a> Refiner<'r, 'a> {
 
     /// An optional separator is marked only with an entry that came or went, on the same line.
     fn counts(&self, side: usize, unmatched: &[Piece], at: usize) -> bool {
-        let Some(separator) = unmatched[at].leaf.filter(|_| unmatched[at].class == Class::Optional) else {
+        let Some(separator) = unmatched[at].leaf.filter(|leaf| leaf.role() == Role::Separator) else {
             return true;
         };
+        // A line that stayed gains or loses its separator when it stops or starts being the last.
+        if unmatched[at].class != Class::Optional && (at > 0 || !ends_line(separator)) {
+            return true;
+        }
         let start_of_entry = separator.parent().map_or(0, Node::start);
         let entry_is_new =
             unmatched[..at].binary_search_by_key(&start_of_entry, |piece| piece.range.start).is_ok();

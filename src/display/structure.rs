@@ -26,6 +26,7 @@ pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut 
             marks[side].extend((!added.is_empty()).then_some(added));
         } else if opens_entry(nodes[OLD]) != opens_entry(nodes[NEW])
             && !BOTH.into_iter().any(|side| follows_mark(nodes[side], side, matching))
+            && nodes[OLD].code().next().map(Node::hash) == nodes[NEW].code().next().map(Node::hash)
         {
             BOTH.into_iter().for_each(|side| marks[side].extend(nodes[side].code().next().map(Node::range)));
         }
