@@ -1,0 +1,7 @@
+fn sow(
+    bed: Bed,
+    seeds: u32,
+) {
+    bed.rows()
+        .fill(seeds);
+}
