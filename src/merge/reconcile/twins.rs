@@ -12,6 +12,11 @@ use crate::text::{Side, Sides};
 
 /// Lighter elements are added at different places for different reasons.
 const LIGHTEST_FAR_TWIN: usize = 16;
+const LIGHTEST_NEAR_COPY: usize = 120;
+/// How alike, in thousandths, two added items must be to be one.
+const RENAMED: u32 = 930;
+const REWORDED: u32 = 850;
+const MOST_COMPARED: usize = 400;
 
 #[derive(Default)]
 struct Twins(Sides<HashMap<usize, usize>>);
@@ -73,7 +78,29 @@ impl<'a> Siblings<'_, 'a> {
         unique_pairs(telling(Side::Ours, ours), telling(Side::Theirs, theirs))
             .into_iter()
             .for_each(|pair| twins.link(pair));
+        let [ours, theirs] = all_added(&twins);
+        self.near_copies(&ours, &theirs).into_iter().for_each(|pair| twins.link(pair));
         twins.0
+    }
+
+    /// Items that no key shows to be one, but that are too alike to be two: a function under two
+    /// names, or one call of a macro in two wordings.
+    fn near_copies(&self, ours: &[usize], theirs: &[usize]) -> Vec<(usize, usize)> {
+        let items = |side: Side, added: &[usize]| -> Vec<(usize, Node<'a>, Key)> {
+            let heavy = added.iter().map(|&at| (at, self.nodes[side][at])).filter(|(_, node)| node.weight() >= LIGHTEST_NEAR_COPY);
+            heavy.filter_map(|(at, node)| Some((at, node, self.key(node).filter(|key| key.rule.renames || key.rule.repeats)?))).collect()
+        };
+        let (ours, theirs) = (items(Side::Ours, ours), items(Side::Theirs, theirs));
+        if ours.len() * theirs.len() > MOST_COMPARED {
+            return Vec::new();
+        }
+        let pairs = ours.iter().flat_map(|one| theirs.iter().map(move |other| (one, other)));
+        let alike = pairs.filter(|((_, one, key), (_, other, other_key))| {
+            let least = if key.rule.repeats && key.identity() == other_key.identity() { REWORDED } else { RENAMED };
+            let cores = one.core().zip(other.core()).filter(|_| std::ptr::eq(key.rule, other_key.rule) && key.variant == other_key.variant);
+            cores.is_some_and(|(one, other)| self.reconciler.differ.similarity(one, other) >= least)
+        });
+        alike.map(|(one, other)| (one.0, other.0)).collect()
     }
 
     fn twins_by_key(&self, ours: &[usize], theirs: &[usize]) -> Vec<(usize, usize)> {

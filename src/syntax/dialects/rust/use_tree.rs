@@ -89,7 +89,8 @@ impl<'a> UseTree<'a> {
         let wanted: Vec<UseTree> = wanted.iter().map(UseTree::from_import).collect();
         let present = self.leaves();
         for leaf in wanted.iter().filter(|leaf| !present.contains(leaf)) {
-            if self.shared_start(leaf) == 0 && !self.path.is_empty() {
+            let is_second_name = wanted.iter().any(|other| other.path == leaf.path && other != leaf);
+ if is_second_name || (self.shared_start(leaf) == 0 && !self.path.is_empty()) {
                 return None;
             }
             self.insert(leaf.clone(), &habits);
