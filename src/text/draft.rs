@@ -1,6 +1,5 @@
 //! Merged text in which conflicts are still data, not markers.
 
-use super::lines::count_newlines;
 use super::{Side, Sides};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,11 +75,6 @@ impl<Why> Draft<Why> {
 
     pub fn is_clean(&self) -> bool {
         self.conflicts().next().is_none()
-    }
-
-    /// How many lines a person has to choose between.
-    pub fn open_lines(&self) -> usize {
-        self.conflicts().map(|(text, _)| count_newlines(&text.ours) + count_newlines(&text.theirs)).sum()
     }
 
     /// The text with every conflict decided for one side.

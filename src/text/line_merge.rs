@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn changes_that_touch_conflict() {
         let draft = merged("a\nb\nc\n", "A\nb\nc\n", "a\nB\nc\n");
-        assert_eq!(draft.open_lines(), 4);
+        assert_eq!(draft.conflicts().count(), 1);
         assert_eq!(draft.taking(Side::Theirs), b"a\nB\nc\n");
     }
 

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use bstr::ByteSlice;
+use foldhash::HashSet;
+
 use super::Emitted;
 use crate::merge::Cause;
 use crate::merge::verify::Fault;
@@ -84,9 +87,17 @@ fn shared_edges(texts: Sides<&[u8]>) -> (usize, usize) {
     (lines.ours.start(head), texts.ours.len() - lines.ours.start(lines.ours.len() - tail))
 }
 
-/// Within a clash, what git would merge is merged, as long as a conflict is left to show.
+/// Within a clash, what git would merge is merged, as long as a conflict is left to show and
+/// neither choice loses a line that one side only moved.
 fn narrowed(texts: Sides<&[u8]>) -> Draft {
-    Some(merge_lines(texts)).filter(|draft| !draft.is_clean()).unwrap_or_else(|| whole(texts))
+    let draft = merge_lines(texts);
+    let theirs: HashSet<&[u8]> = texts.theirs.lines().collect();
+    let keeps_shared_lines = |side| {
+        let taken = draft.taking(side);
+        let taken: HashSet<&[u8]> = taken.lines().map(<[u8]>::trim_ascii).collect();
+        texts.ours.lines().all(|line| !theirs.contains(line) || taken.contains(line.trim_ascii()))
+    };
+    if !draft.is_clean() && Side::BRANCHES.into_iter().all(keeps_shared_lines) { draft } else { whole(texts) }
 }
 
 fn whole(texts: Sides<&[u8]>) -> Draft {

@@ -16,6 +16,8 @@ mod ledger;
 mod names;
 mod rerouted;
 mod shape;
+#[cfg(all(test, feature = "rust"))]
+mod tests;
 
 use std::cell::OnceCell;
 use std::ops::Range;

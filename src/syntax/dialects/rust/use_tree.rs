@@ -90,7 +90,7 @@ impl<'a> UseTree<'a> {
         let present = self.leaves();
         for leaf in wanted.iter().filter(|leaf| !present.contains(leaf)) {
             let is_second_name = wanted.iter().any(|other| other.path == leaf.path && other != leaf);
- if is_second_name || (self.shared_start(leaf) == 0 && !self.path.is_empty()) {
+            if is_second_name || (self.shared_start(leaf) == 0 && !self.path.is_empty()) {
                 return None;
             }
             self.insert(leaf.clone(), &habits);
