@@ -8,6 +8,7 @@ use super::Reconciler;
 use super::imports::ImportPlan;
 use super::region::Refusal;
 use crate::diff::{Alignment, Edit};
+use crate::merge::Cause;
 use crate::merge::plan::{Clash, Item};
 use crate::syntax::Node;
 use crate::syntax::keys::{Key, set_rule};
@@ -50,27 +51,28 @@ impl<'a> Reconciler<'a> {
         let (twins, imports) = Default::default();
         let mut siblings =
             Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
-        siblings.merge().or_else(|| {
+        siblings.merge(&[]).or_else(|| {
             // A conflict cannot hold one end of a move, so the moves become deletions and insertions.
-            let has_moves = siblings
-                .alignments
-                .iter()
-                .any(|one| one.old.iter().any(|edit| matches!(edit, Edit::Moved(_))));
+            let moves = siblings.moves();
             siblings.alignments =
                 siblings.alignments.as_ref().map(|alignment| Rc::new(alignment.without_moves()));
-            has_moves.then(|| siblings.merge())?
+            (!moves.is_empty()).then(|| siblings.merge(&moves))?
         })
     }
 }
 
+/// A child's position in the base, and in the side that moved it.
+type Move = [(Side, usize); 2];
+
 impl<'a> Siblings<'_, 'a> {
-    fn merge(&mut self) -> Option<Vec<Item<'a>>> {
+    fn merge(&mut self, broken_moves: &[Move]) -> Option<Vec<Item<'a>>> {
         let regions = regions(&self.hunks);
         self.imports = self.plan_imports();
         self.twins = self.find_twins(&regions);
         // The regions come first: if one gives up, nothing below the kept children is merged twice.
-        let settled: Vec<Vec<Item>> =
+        let mut settled: Vec<Vec<Item>> =
             regions.iter().map(|region| self.settle_or_clash(region)).collect::<Option<_>>()?;
+        self.open_both_ends(broken_moves, &regions, &mut settled)?;
         let mut items = Vec::with_capacity(self.nodes.ours.len());
         let mut done = 0;
         for (region, mut settled) in regions.iter().zip(settled) {
@@ -83,11 +85,49 @@ impl<'a> Siblings<'_, 'a> {
         Some(items)
     }
 
-    fn settle_or_clash(&self, region: &Region) -> Option<Vec<Item<'a>>> {
-        let Refusal(cause) = match self.settle(region) {
-            Ok(items) => return Some(items),
-            Err(refusal) => refusal,
+    fn moves(&self) -> Vec<Move> {
+        let of_side = |side: Side| {
+            self.alignments[side].old.iter().enumerate().filter_map(move |(base, edit)| match edit {
+                Edit::Moved(at) => Some([(Side::Base, base), (side, *at)]),
+                _ => None,
+            })
         };
+        Side::BRANCHES.into_iter().flat_map(of_side).collect()
+    }
+
+    /// Where one end of a move is in a conflict, so is the other. Else whoever decides the conflict
+    /// for the other side would lose the child, or have it twice.
+    fn open_both_ends(
+        &self,
+        moves: &[Move],
+        regions: &[Region],
+        settled: &mut [Vec<Item<'a>>],
+    ) -> Option<()> {
+        let region_of = |(side, at): (Side, usize)| regions.partition_point(|region| region[side].end <= at);
+        let cause_in = |items: &[Item]| match items {
+            [Item::Clash(clash)] => Some(clash.cause.clone()),
+            _ => None,
+        };
+        let half_open = |settled: &[Vec<Item>], ends: &Move| {
+            let [from, to] = ends.map(region_of);
+            match (cause_in(settled.get(from)?), cause_in(settled.get(to)?)) {
+                (Some(cause), None) => Some((to, cause)),
+                (None, Some(cause)) => Some((from, cause)),
+                _ => None,
+            }
+        };
+        while let Some((other_end, cause)) = moves.iter().find_map(|ends| half_open(settled, ends)) {
+            self.reconciler.differ.budget.spend(moves.len()).then_some(())?;
+            settled[other_end] = self.clash(&regions[other_end], cause)?;
+        }
+        Some(())
+    }
+
+    fn settle_or_clash(&self, region: &Region) -> Option<Vec<Item<'a>>> {
+        self.settle(region).map_or_else(|Refusal(cause)| self.clash(region, cause), Some)
+    }
+
+    fn clash(&self, region: &Region, cause: Cause) -> Option<Vec<Item<'a>>> {
         let is_move = |edit: &Edit<usize>| matches!(edit, Edit::Moved(_));
         let holds_a_move = Side::BRANCHES.iter().any(|&side| {
             let alignment = &self.alignments[side];

@@ -117,11 +117,7 @@ impl<'a> Siblings<'_, 'a> {
             self.is_delimiter(self.node(slot)) || (slot.twin.is_some() && !self.node(slot).is_entry())
         };
         let mut sorting = None;
-        if is_contested
-            && slots
-                .iter()
-                .flatten()
-                .all(|slot| self.is_free(self.node(slot)) || is_frame(slot))
+        if is_contested && slots.iter().flatten().all(|slot| self.is_free(self.node(slot)) || is_frame(slot))
         {
             sorting = self.sorting(region, &slots);
             slots.ours.iter_mut().chain(&mut slots.theirs).for_each(Slot::mark_both_kept);

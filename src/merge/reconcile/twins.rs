@@ -87,8 +87,15 @@ impl<'a> Siblings<'_, 'a> {
     /// names, or one call of a macro in two wordings.
     fn near_copies(&self, ours: &[usize], theirs: &[usize]) -> Vec<(usize, usize)> {
         let items = |side: Side, added: &[usize]| -> Vec<(usize, Node<'a>, Key)> {
-            let heavy = added.iter().map(|&at| (at, self.nodes[side][at])).filter(|(_, node)| node.weight() >= LIGHTEST_NEAR_COPY);
-            heavy.filter_map(|(at, node)| Some((at, node, self.key(node).filter(|key| key.rule.renames || key.rule.repeats)?))).collect()
+            let heavy = added
+                .iter()
+                .map(|&at| (at, self.nodes[side][at]))
+                .filter(|(_, node)| node.weight() >= LIGHTEST_NEAR_COPY);
+            heavy
+                .filter_map(|(at, node)| {
+                    Some((at, node, self.key(node).filter(|key| key.rule.renames || key.rule.repeats)?))
+                })
+                .collect()
         };
         let (ours, theirs) = (items(Side::Ours, ours), items(Side::Theirs, theirs));
         if ours.len() * theirs.len() > MOST_COMPARED {
@@ -96,8 +103,12 @@ impl<'a> Siblings<'_, 'a> {
         }
         let pairs = ours.iter().flat_map(|one| theirs.iter().map(move |other| (one, other)));
         let alike = pairs.filter(|((_, one, key), (_, other, other_key))| {
-            let least = if key.rule.repeats && key.identity() == other_key.identity() { REWORDED } else { RENAMED };
-            let cores = one.core().zip(other.core()).filter(|_| std::ptr::eq(key.rule, other_key.rule) && key.variant == other_key.variant);
+            let least =
+                if key.rule.repeats && key.identity() == other_key.identity() { REWORDED } else { RENAMED };
+            let cores = one
+                .core()
+                .zip(other.core())
+                .filter(|_| std::ptr::eq(key.rule, other_key.rule) && key.variant == other_key.variant);
             cores.is_some_and(|(one, other)| self.reconciler.differ.similarity(one, other) >= least)
         });
         alike.map(|(one, other)| (one.0, other.0)).collect()
