@@ -63,6 +63,11 @@ impl Dialect for GoSum {
         };
         Some(keys.into_iter().map(line).collect::<Result<String, String>>().map(String::into_bytes))
     }
+
+    fn audit_graph(&self, merged: &[u8], _: Sides<&[u8]>) -> Option<Vec<Flaw>> {
+        let text = str::from_utf8(merged).ok()?;
+        (checksums(text)?.len() == text.lines().count()).then(Vec::new)
+    }
 }
 
 /// `None` if a line is no checksum, or a second one for its version.

@@ -13,27 +13,8 @@ impl Dialect for Json {
     /// The grammar refuses `1e+2`, which is valid, and JSONC's trailing commas. A comma that is
     /// masked comes back into the tree as text that the grammar gave no node.
     fn mask(&self, text: &mut Cow<'_, [u8]>) {
-        let mut comma = None;
-        let mut at = 0;
-        while let Some(&byte) = text.get(at) {
-            let rest = &text[at..];
-            let length = match rest {
-                [b'"', ..] => string_length(rest),
-                [b'/', b'/', ..] => rest.find_byte(b'\n').unwrap_or(rest.len()),
-                [b'/', b'*', body @ ..] => body.find("*/").map_or(rest.len(), |end| end + 4),
-                _ => 1,
-            };
-            match (byte, comma) {
-                (b'+', _) if text[..at].ends_with(b"e") || text[..at].ends_with(b"E") => {
-                    text.to_mut()[at] = b'-'
-                }
-                (b']' | b'}', Some(trailing)) => text.to_mut()[trailing] = b' ',
-                _ => {}
-            }
-            if byte != b'/' && !byte.is_ascii_whitespace() {
-                comma = (byte == b',').then_some(at);
-            }
-            at += length;
+        for at in oddities(text) {
+            text.to_mut()[at] = if text[at] == b'+' { b'-' } else { b' ' };
         }
     }
 
@@ -49,18 +30,39 @@ impl Dialect for Json {
     }
 
     fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
-        let flaw = |node: Node, rule: &str| Flaw { range: node.range(), rule: rule.into() };
-        let last_entries =
-            tree.nodes().filter(|node| node.is("object") || node.is("array")).filter_map(|list| {
-                list.children().rev().find(|child| child.is_entry() && child.core().is_some())
-            });
-        let commas = last_entries.filter_map(Node::separator).map(|comma| flaw(comma, "a comma ends a list"));
+        let flaw = |range, rule: &str| Flaw { range, rule: rule.into() };
+        let commas = oddities(tree.text).into_iter().filter(|&at| tree.text[at] == b',');
         let values = tree.root().elements().filter(|value| value.start() < value.end());
-        commas.chain(values.skip(1).map(|value| flaw(value, "the file holds more than one value"))).collect()
+        let surplus = values.skip(1).map(|value| flaw(value.range(), "the file holds more than one value"));
+        commas.map(|at| flaw(at..at + 1, "a comma ends a list")).chain(surplus).collect()
     }
 }
 
-fn string_length(text: &[u8]) -> usize {
+/// Where a text has the `+` of an exponent, or a comma that ends a list.
+fn oddities(text: &[u8]) -> Vec<usize> {
+    let (mut found, mut comma, mut at) = (Vec::new(), None, 0);
+    while let Some(rest @ &[byte, ..]) = text.get(at..) {
+        let length = match rest {
+            [b'"', ..] => string_length(rest),
+            [b'/', b'/', ..] => rest.find_byte(b'\n').unwrap_or(rest.len()),
+            [b'/', b'*', body @ ..] => body.find("*/").map_or(rest.len(), |end| end + 4),
+            _ => 1,
+        };
+        match byte {
+            b'+' if matches!(text[..at].last(), Some(b'e' | b'E')) => found.push(at),
+            b']' | b'}' => found.extend(comma),
+            _ => {}
+        }
+        if byte != b'/' && !byte.is_ascii_whitespace() {
+            comma = (byte == b',').then_some(at);
+        }
+        at += length;
+    }
+    found
+}
+
+/// Of the string that a text starts with, quotes included.
+pub(super) fn string_length(text: &[u8]) -> usize {
     let mut at = 1;
     while let Some(found) = text.get(at..).and_then(|rest| memchr::memchr3(b'"', b'\\', b'\n', rest)) {
         if text[at + found] != b'\\' {

@@ -107,6 +107,12 @@ pub(crate) trait Dialect: Sync {
         None
     }
 
+    /// For such a file: all that is wrong with a merged text, found faster than by parsing it into a
+    /// tree. `None` leaves a layout that the dialect does not know to the verifier.
+    fn audit_graph(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Option<Vec<Flaw>> {
+        None
+    }
+
     /// Places where the two sides' changes do not go together: a version with the other side's
     /// checksum, a key in two spellings, a reference to what is gone. Each becomes a conflict.
     fn mixtures(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Vec<Flaw> {

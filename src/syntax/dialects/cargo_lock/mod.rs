@@ -28,17 +28,21 @@ impl Dialect for CargoLock {
     }
 
     fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+        self.audit_graph(merged, texts).unwrap_or_else(|| Toml.mixtures(merged, texts))
+    }
+
+    fn audit_graph(&self, merged: &[u8], texts: Sides<&[u8]>) -> Option<Vec<Flaw>> {
         let (text, inputs) = (as_str(merged), texts.map(as_str));
-        let locks = Lock::read(&text).zip(inputs.as_ref().map(|text| Lock::read(text)).complete());
-        let Some((merged, inputs)) = &locks else { return Toml.mixtures(merged, texts) };
-        let sides = inputs.ours.packages.iter().chain(&inputs.theirs.packages);
+        let (merged, ours, theirs) =
+            (Lock::read(&text)?, Lock::read(&inputs.ours)?, Lock::read(&inputs.theirs)?);
+        let sides = ours.packages.iter().chain(&theirs.packages);
         let known: HashSet<_> = sides.map(|package| package.release).collect();
         let mixed = merged.packages.iter().filter(|package| !known.contains(&package.release));
         let mut flaws: Vec<Flaw> = mixed
             .map(|package| flaw(package, "has a version, source and checksum of different sides"))
             .collect();
-        flaws.extend(new_flaws(merged, [&inputs.ours, &inputs.theirs], graph_flaws));
-        flaws
+        flaws.extend(new_flaws(&merged, [&ours, &theirs], graph_flaws));
+        Some(flaws)
     }
 }
 
@@ -52,8 +56,12 @@ fn graph_flaws(lock: &Lock) -> Vec<Flaw> {
     let mut flaws = Vec::new();
     let mut is_used = vec![false; lock.packages.len()];
     for package in &lock.packages {
+        let mut targets = HashSet::default();
         for reference in &package.references {
             match index.resolve(reference) {
+                Some(target) if !targets.insert(target) => {
+                    flaws.push(flaw(package, &format!("depends on `{reference}` twice")));
+                }
                 Some(target) => is_used[target] = true,
                 None => {
                     let trouble = format!("depends on `{reference}`, which is missing or not unique");
