@@ -3,3 +3,6 @@
 #[cfg(feature = "toml")]
 mod cargo_lock;
 mod cases;
+mod limits;
+mod programs;
+mod properties;

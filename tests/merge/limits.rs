@@ -1,0 +1,49 @@
+//! Input past a limit gets the line merge, with the limit named, and overflows no stack.
+
+use pleach::{Fallback, Limit, Merge, MergeOptions, Method, Outcome, Sides};
+
+/// Merges the versions that `text` makes of two numbers, of which each side changes one.
+fn merge(path: &str, text: impl Fn(u8, u8) -> String) -> Merge {
+    let [base, ours, theirs] = [text(1, 1), text(2, 1), text(1, 3)].map(String::into_bytes);
+    pleach::merge(Sides { base: &base, ours: &ours, theirs: &theirs }, &MergeOptions::for_path(path))
+}
+
+fn assert_stops_at(limit: Limit, merge: &Merge) {
+    assert_eq!(merge.method, Method::Fallback(Fallback::Limit(limit)));
+    assert_eq!(merge.conflicts().len(), 1);
+}
+
+fn nested(depth: usize) -> impl Fn(u8, u8) -> String {
+    move |a, b| format!("{}{{\"a\": {a}, \"b\": {b}}}{}\n", "[".repeat(depth), "]".repeat(depth))
+}
+
+#[test]
+fn brackets_nested_too_deep() {
+    assert_stops_at(Limit::Depth, &merge("a.json", nested(200_000)));
+}
+
+#[test]
+fn brackets_nested_just_within_the_limit_merge() {
+    let merge = merge("a.json", nested(1900));
+    assert_eq!((merge.outcome, merge.text), (Outcome::Clean, nested(1900)(2, 3).into_bytes()));
+}
+
+#[test]
+fn a_sum_too_long() {
+    let sum = |a, b| format!("const A: u32 = f({a}, 0, {b}){};\n", " + 1".repeat(100_000));
+    assert_stops_at(Limit::Depth, &merge("a.rs", sum));
+}
+
+#[test]
+fn a_file_too_large() {
+    let padding = format!("// {}\n", "x".repeat(1 << 20)).repeat(33);
+    assert_stops_at(Limit::Size, &merge("a.rs", |a, b| format!("fn f() {{ g({a}, 0, {b}); }}\n{padding}")));
+}
+
+#[test]
+fn too_many_elements_on_one_line() {
+    assert_stops_at(
+        Limit::Parsing,
+        &merge("a.json", |a, b| format!("[{a}, {}{b}]\n", "0, ".repeat(4_000_000))),
+    );
+}
