@@ -87,8 +87,7 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
     if by_lines.is_clean() {
         if options.audit {
             // What cannot be parsed cannot be audited, and is no worse than with git.
-            faults =
-                Verifier::new(&inputs, &merged).and_then(|verifier| verifier.audit()).unwrap_or_default();
+            faults = audit(&inputs, &merged).unwrap_or_default();
         }
         if faults.is_empty() {
             return Ok(in_form(merged, form, versions, lines.texts()));
@@ -119,11 +118,19 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
     }
 }
 
+/// A dialect that reads its whole file spares the parser, and with it the parser's limits.
+fn audit(inputs: &Inputs, text: &[u8]) -> Result<Vec<Fault>, Fallback> {
+    let Some(flaws) = inputs.language.grammar().dialect.audit_graph(text, inputs.lines.texts()) else {
+        return Verifier::new(inputs, text)?.audit();
+    };
+    let faults = flaws.into_iter().map(|flaw| (vec![flaw.range], Cause::Inconsistent(flaw.rule)));
+    Ok(faults.map(|(ranges, cause)| Fault { ranges, place: String::new(), cause }).collect())
+}
+
 /// A text that passes the audit, or its first fault in words.
 fn audited(inputs: &Inputs, text: Vec<u8>) -> Result<Vec<u8>, String> {
     let labels = &inputs.options.labels;
-    let faults = Verifier::new(inputs, &text).and_then(|verifier| verifier.audit());
-    match faults.map_err(|why| why.describe(labels))?.first() {
+    match audit(inputs, &text).map_err(|why| why.describe(labels))?.first() {
         Some(fault) => Err(fault.cause.describe(labels)),
         None => Ok(text),
     }

@@ -9,6 +9,7 @@
 //! | [`names`] | no new code uses a name that the other side removed |
 //! | [`doubts`] | where git would have stopped, nothing suggests that the changes do not fit |
 //! | [`rerouted`] | there too, no new import is from a place that the other side moved away |
+//! | [`values`] | there too, in data, no value is added twice or while the other side replaces it |
 
 mod doubts;
 mod duplicates;
@@ -18,6 +19,7 @@ mod rerouted;
 mod shape;
 #[cfg(all(test, feature = "rust"))]
 mod tests;
+mod values;
 
 use std::cell::OnceCell;
 use std::ops::Range;
