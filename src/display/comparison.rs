@@ -9,7 +9,7 @@ use bstr::ByteSlice;
 use super::matching::Matching;
 use super::pairing::{Move, Pairing};
 use super::pieces::{self, Gap};
-use super::{BOTH, DiffOptions, Difference, NEW, OLD, refine, structure};
+use super::{BOTH, DiffOptions, Difference, NEW, OLD, refine, sliding, structure};
 use crate::diff::{Differ, EditTrees};
 use crate::syntax::limits::with_stack_for;
 use crate::syntax::parse::{ParseError, parse};
@@ -121,6 +121,7 @@ fn by_syntax<'a>(
     let mut matching = Matching { links, ..Matching::default() };
     let gaps = pieces::between_links(trees, &pairing, &matching.links);
     pairing.rehomed.extend(refine::refine(gaps, lines, &mut matching));
+    sliding::slide_onto_lines(lines, &pairing.moves, &mut matching);
     structure::mark_changes(trees, &pairing, &mut matching);
     match error_in_the_way(trees, lines, &matching) {
         Some(why) => Err(why),

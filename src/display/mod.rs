@@ -6,7 +6,7 @@
 //!    tree, the line diff gives the links.
 //! 2. What lies between links is cut into `pieces`, which `refine` matches once more, down to the
 //!    words of a comment, and with `brackets` in pairs. What is still alone is *marked*.
-//! 3. `structure` marks what changed its meaning though no token did.
+//! 3. `sliding` shifts marks onto whole lines, and `structure` marks what changed its meaning though no token did.
 //!
 //! The result is a `matching`. From it `rows` lines up the two versions, `hunks` picks the rows worth
 //! showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
@@ -26,6 +26,7 @@ mod places;
 mod refine;
 mod rows;
 pub(crate) mod screen;
+mod sliding;
 mod structure;
 
 use std::path::Path;

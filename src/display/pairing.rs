@@ -2,12 +2,14 @@
 
 use bstr::ByteSlice;
 
+use super::brackets::is_bracket;
 use super::matching::Link;
 use super::{BOTH, NEW};
 use crate::diff::{Edit, EditTrees};
 use crate::syntax::keys::{Key, set_rule};
 use crate::syntax::profile::Order;
 use crate::syntax::{Node, Role, Tree};
+use crate::text::words::is_word_byte;
 
 /// Nameless code that is lighter reads better as removed and added than as moved.
 const LIGHTEST_MOVE: usize = 60;
@@ -85,8 +87,31 @@ impl<'a> Reader<'_, 'a> {
                 self.settle(separators.into(), Fate::Linked);
             }
             let mut done = new.start();
-            old.parts().for_each(|part| self.visit(part, nodes, scope, &mut done));
+            for part in old.parts() {
+                if !self.is_chance(part) {
+                    self.visit(part, nodes, scope, &mut done);
+                }
+            }
         }
+    }
+
+    /// Whether a sign is better matched as text. A block that went into a new one would take its
+    /// braces along, and a sign between two changes would keep them from being compared.
+    fn is_chance(&self, sign: Node<'a>) -> bool {
+        let Some(parent) =
+            sign.parent().filter(|_| sign.is_leaf() && !sign.text().iter().any(|&byte| is_word_byte(byte)))
+        else {
+            return false;
+        };
+        let partner = |node: Node<'a>| self.edits.old.partner(node);
+        if is_bracket(sign.text()) {
+            let new_home = partner(parent).and_then(Node::parent);
+            let is_kept = matches!(self.edits.old.edit(parent), Edit::Keep(_));
+            return is_kept && parent.list_rule().is_some() && new_home != parent.parent().and_then(partner);
+        }
+        let is_changed =
+            |node: Node<'a>| partner(node).is_none_or(|new| node.is_leaf() && new.hash() != node.hash());
+        [-1, 1].into_iter().all(|offset| sign.sibling(offset).is_some_and(is_changed))
     }
 
     /// `around` is the nearest pair above `old`, whose new node is used up as far as byte `done`.

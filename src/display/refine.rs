@@ -61,6 +61,11 @@ impl<'r, 'a> Refiner<'r, 'a> {
         self.text(side, piece)[0].is_ascii_whitespace()
     }
 
+    fn is_indentation(&self, side: usize, space: &Piece) -> bool {
+        let before = self.lines[side].text()[..space.range.start].last();
+        self.text(side, space) != b"\n" && before.is_none_or(|&byte| byte == b'\n')
+    }
+
     fn code(&self, pair: Pair) -> Option<[Node<'a>; 2]> {
         let old = self.piece(OLD, pair);
         Some([old.leaf.filter(|_| old.class != Class::Comment)?, self.piece(NEW, pair).leaf?])
@@ -189,7 +194,14 @@ impl<'r, 'a> Refiner<'r, 'a> {
             self.is_space(OLD, old) && self.text(OLD, old) == self.text(NEW, new)
         };
         for hunk in hunks_between(pairs.iter().map(|&[old, new]| (old, new)), (old.len(), new.len())) {
-            let (old, new) = (&old[hunk.old], &new[hunk.new]);
+            let (mut old, mut new) = (&old[hunk.old], &new[hunk.new]);
+            // Indentation goes with the kept text after it, not with a new line above.
+            if let Some(last) = old.last().zip(new.last()).filter(same_space)
+                && self.is_indentation(OLD, last.0)
+                && self.is_indentation(NEW, last.1)
+            {
+                (old, new) = (&old[..old.len() - 1], &new[..new.len() - 1]);
+            }
             let head = old.iter().zip(new).take_while(same_space).count();
             let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(same_space).count();
             for (side, pieces) in [(OLD, old), (NEW, new)] {
