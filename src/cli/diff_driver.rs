@@ -5,6 +5,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Result, bail};
 use clap::Parser;
@@ -60,11 +61,22 @@ pub(super) fn is_from_git(words: &[OsString]) -> bool {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Status {
+    if let Some(status) = hand_to_difftool(&arguments.from_git) {
+        return status;
+    }
     if let Err(error) = catch_bugs(|| show(arguments)) {
         let path = Path::new(&arguments.from_git[0]).display();
         terminal::trouble(&error.context(format!("no diff for {path}")));
     }
     Status::Done
+}
+
+/// `git difftool` works by an external diff of its own, which a file's diff driver overrides. The
+/// person asked for their tool, so it gets the file after all, and decides whether git goes on.
+fn hand_to_difftool(from_git: &[OsString]) -> Option<Status> {
+    std::env::var_os("GIT_EXTERNAL_DIFF").filter(|command| command == "git-difftool--helper")?;
+    let ended = Command::new("git-difftool--helper").args(from_git).status().ok()?;
+    Some(if ended.success() { Status::Done } else { Status::Trouble })
 }
 
 fn show(arguments: &Arguments) -> Result<()> {

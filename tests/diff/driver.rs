@@ -52,6 +52,14 @@ fn difftool_runs_it_on_files_and_on_folders() {
 }
 
 #[test]
+fn the_driver_does_not_displace_another_difftool() {
+    let sandbox = garden();
+    sandbox.pleach(&["install", "--diff"]).exits(0);
+    let run = sandbox.git(&["difftool", "--no-prompt", "--extcmd=echo compared", "HEAD"]).exits(0);
+    assert!(run.out.starts_with("compared ") && !run.out.contains("══"), "{}", run.out);
+}
+
+#[test]
 fn every_form_of_the_protocol() {
     let sandbox = garden();
     sandbox.git(&["config", "diff.external", "pleach diff-driver"]).exits(0);
