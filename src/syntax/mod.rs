@@ -5,11 +5,13 @@
 //!   loaded together.
 //! - [`parse`] runs tree-sitter within the [`limits`]; `build` and `group` turn its tree into a
 //!   [`Tree`], in which a list's elements are entries that carry their comments and attributes.
+//!   A merge spares the parser the lines that [`fold`] finds.
 //! - [`select`] finds nodes by a profile's paths. With it, [`keys`] reads an entry's key and place,
 //!   and [`names`] reads what binds and uses a name.
 
 mod build;
 pub(crate) mod dialects;
+pub(crate) mod fold;
 mod grammar;
 mod group;
 pub(crate) mod keys;
@@ -19,6 +21,7 @@ pub(crate) mod names;
 pub(crate) mod parse;
 pub(crate) mod profile;
 pub(crate) mod select;
+mod skeleton;
 mod tree;
 
 pub(crate) use grammar::{Grammar, Kind};

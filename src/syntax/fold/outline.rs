@@ -1,0 +1,167 @@
+//! What can be told of each line without a parser: where it stands among brackets, and how it
+//! starts and ends once strings and comments are set aside.
+
+use bstr::ByteSlice;
+use serde::Deserialize;
+
+use super::FoldRules;
+use crate::text::lines::{Lines, indentation};
+
+/// The two ends of a string or a block comment.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Quote {
+    open: String,
+    /// The default is `open`.
+    close: Option<String>,
+    reach: Reach,
+    /// A backslash escapes nothing.
+    raw: bool,
+    comment: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Reach {
+    /// One character or escape. Without its closing sign there, it is no quote: Rust's `'a`.
+    Character,
+    #[default]
+    Line,
+    File,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Start {
+    Blank,
+    Comment,
+    Code,
+    /// Inside a string or a comment that an earlier line opened.
+    Continued,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    pub start: Start,
+    pub indentation: u32,
+    /// How many brackets are open at its start, and the fewest anywhere in it.
+    pub depth: u32,
+    pub least_depth: u32,
+    /// Its first byte if it starts with code, and its last byte of code. Else 0.
+    pub first: u8,
+    pub last: u8,
+    pub is_shown: bool,
+}
+
+/// `None` if the brackets or quotes do not pair up, which shows that the rules misread the text.
+pub(super) fn outline(lines: &Lines, rules: &FoldRules) -> Option<Vec<Line>> {
+    let mut is_telling = [false; 256];
+    let openers =
+        rules.quotes.iter().map(|quote| &quote.open).chain(&rules.line_comments).chain(&rules.unless);
+    for byte in openers.filter_map(|opener| opener.bytes().next()).chain(*b"()[]{}") {
+        is_telling[usize::from(byte)] = true;
+    }
+    let mut reader = Reader { rules, is_telling, depth: 0, open: None };
+    let mut outline = Vec::with_capacity(lines.len());
+    for line in lines.iter() {
+        outline.push(reader.read(line)?);
+    }
+    (reader.depth == 0 && reader.open.is_none()).then_some(outline)
+}
+
+struct Reader<'r> {
+    rules: &'r FoldRules,
+    /// The bytes that may start something other than plain code.
+    is_telling: [bool; 256],
+    depth: u32,
+    open: Option<&'r Quote>,
+}
+
+impl<'r> Reader<'r> {
+    fn read(&mut self, text: &[u8]) -> Option<Line> {
+        let margin = indentation(text).len();
+        let mut rest = text[margin..].trim_ascii_end();
+        let starts_comment = || {
+            starts_with_any(rest, &self.rules.line_comments)
+                || self.quote_at(rest).is_some_and(|quote| quote.comment)
+        };
+        let start = match rest.first() {
+            _ if self.open.is_some() => Start::Continued,
+            None => Start::Blank,
+            Some(&first) if self.is_telling[usize::from(first)] && starts_comment() => Start::Comment,
+            Some(_) => Start::Code,
+        };
+        let mut line = Line {
+            start,
+            indentation: margin as u32,
+            depth: self.depth,
+            least_depth: self.depth,
+            first: if start == Start::Code { rest[0] } else { 0 },
+            last: 0,
+            is_shown: start == Start::Code && starts_with_any(rest, &self.rules.shown),
+        };
+        while !rest.is_empty() {
+            rest = match self.open {
+                Some(quote) => self.read_quoted(quote, rest, &mut line),
+                None => self.read_code(rest, &mut line)?,
+            };
+        }
+        // So an apostrophe in a regular expression or in markup misleads for one line only.
+        self.open.take_if(|quote| quote.reach != Reach::File && !text.ends_with(b"\\\n"));
+        Some(line)
+    }
+
+    /// Reads up to and with the next bracket or opening quote, and returns what is left.
+    fn read_code<'t>(&mut self, text: &'t [u8], line: &mut Line) -> Option<&'t [u8]> {
+        let plain = text.iter().position(|&byte| self.is_telling[usize::from(byte)]).unwrap_or(text.len());
+        let (plain, text) = text.split_at(plain);
+        line.last = plain.trim_ascii_end().last().copied().unwrap_or(line.last);
+        let Some((&sign, rest)) = text.split_first() else { return Some(text) };
+        match sign {
+            b'(' | b'[' | b'{' => self.depth += 1,
+            b')' | b']' | b'}' => {
+                self.depth = self.depth.checked_sub(1)?;
+                line.least_depth = line.least_depth.min(self.depth);
+            }
+            _ if starts_with_any(text, &self.rules.unless) => return None,
+            _ if starts_with_any(text, &self.rules.line_comments) => return Some(&[]),
+            _ => self.open = self.quote_at(text),
+        }
+        if !self.open.is_some_and(|quote| quote.comment) {
+            line.last = sign;
+        }
+        Some(self.open.map_or(rest, |quote| &text[quote.open.len()..]))
+    }
+
+    fn read_quoted<'t>(&mut self, quote: &Quote, text: &'t [u8], line: &mut Line) -> &'t [u8] {
+        let close = quote.close.as_ref().unwrap_or(&quote.open).as_bytes();
+        let Some(found) = close.first().and_then(|&first| memchr::memchr2(first, b'\\', text)) else {
+            return &[];
+        };
+        if let Some(rest) = text[found..].strip_prefix(close) {
+            self.open = None;
+            line.last = if quote.comment { line.last } else { b'"' };
+            return rest;
+        }
+        let escapes = text[found] == b'\\' && !quote.raw && !quote.comment;
+        text.get(found + 1 + usize::from(escapes)..).unwrap_or_default()
+    }
+
+    fn quote_at(&self, text: &[u8]) -> Option<&'r Quote> {
+        self.rules.quotes.iter().find(|quote| {
+            let holds_a_character = || {
+                let rest = &text[quote.open.len()..];
+                rest.starts_with(b"\\") || rest[bstr::decode_utf8(rest).1..].starts_with_str(&quote.open)
+            };
+            starts_with(text, &quote.open) && (quote.reach != Reach::Character || holds_a_character())
+        })
+    }
+}
+
+fn starts_with_any(text: &[u8], starts: &[String]) -> bool {
+    starts.iter().any(|start| starts_with(text, start))
+}
+
+/// Nearly always it does not, which the first two bytes show without a call of `memcmp`.
+fn starts_with(text: &[u8], start: &str) -> bool {
+    start.len() <= text.len() && start.bytes().zip(text).all(|(own, &other)| own == other)
+}
