@@ -37,17 +37,23 @@ struct Checker<'m> {
 }
 
 impl Checker<'_> {
-    /// Checks a table that both sides have.
+    /// Checks a table that both sides have, or that the base and one side have.
     fn table(&mut self, own_name: &str, merged: &DeTable, base: Option<&DeTable>, sides: [&DeTable; 2]) {
         for (key, value) in merged {
-            let name: &str = key.get_ref();
+            let (name, value): (&str, _) = (key.get_ref(), value.get_ref());
             let old = base.and_then(|base| value_of(base, name));
-            match (sides.map(|side| value_of(side, name)), value.get_ref()) {
-                ([None, None], _) => self.flag(key.span(), "ends up in a table where neither side has it"),
-                ([None, _] | [_, None], _) if old.is_some_and(|old| !old.is_table()) => {
-                    self.flag(key.span(), "is deleted on one side and rewritten on the other");
+            match (sides.map(|side| value_of(side, name)), old, value) {
+                ([None, None], ..) => self.flag(key.span(), "ends up in a table where neither side has it"),
+                // The header of an emptied table may be back for the other side's new keys.
+                (
+                    [None, Some(DeValue::Table(kept))] | [Some(DeValue::Table(kept)), None],
+                    Some(DeValue::Table(old)),
+                    DeValue::Table(inner),
+                ) => self.table(name, inner, Some(old), [kept, &DeTable::new()]),
+                ([None, _] | [_, None], Some(_), _) => {
+                    self.flag(key.span(), "is deleted on one side and rewritten on the other")
                 }
-                ([Some(DeValue::Table(ours)), Some(DeValue::Table(theirs))], DeValue::Table(inner)) => {
+                ([Some(DeValue::Table(ours)), Some(DeValue::Table(theirs))], _, DeValue::Table(inner)) => {
                     let is_either = [ours, theirs].iter().any(|side| side.keys().eq(inner.keys()));
                     if old.is_some_and(|old| !old.is_table()) && !is_either {
                         self.flag(key.span(), "becomes a different table on each side");
@@ -58,7 +64,16 @@ impl Checker<'_> {
                     }
                     self.table(name, inner, old.and_then(DeValue::as_table), [ours, theirs]);
                 }
-                ([Some(ours), Some(theirs)], array @ DeValue::Array(_)) => self.array(array, [ours, theirs]),
+                ([Some(ours), Some(theirs)], ..) => {
+                    let is_undone = |[kept, changed]: [&DeValue; 2]| {
+                        old.is_some_and(|old| is_same(old, kept)) && !is_same(changed, value)
+                    };
+                    if is_undone([ours, theirs]) || is_undone([theirs, ours]) {
+                        self.flag(key.span(), "is changed on one side and moved or respelt on the other");
+                    } else if value.is_array() {
+                        self.array(value, [ours, theirs]);
+                    }
+                }
                 _ => {}
             }
         }
@@ -88,6 +103,25 @@ impl Checker<'_> {
 fn origin(dependency: &DeTable) -> [bool; 8] {
     ["branch", "git", "path", "registry", "rev", "tag", "version", "workspace"]
         .map(|key| dependency.contains_key(key))
+}
+
+fn is_same(one: &DeValue, other: &DeValue) -> bool {
+    match (one, other) {
+        (DeValue::Table(one), DeValue::Table(other)) => {
+            let has = |key: &str, value| value_of(other, key).is_some_and(|own| is_same(own, value));
+            one.len() == other.len() && one.iter().all(|(key, value)| has(key.get_ref(), value.get_ref()))
+        }
+        (DeValue::Array(one), DeValue::Array(other)) => {
+            one.len() == other.len()
+                && one.iter().zip(other.iter()).all(|(one, other)| is_same(one.get_ref(), other.get_ref()))
+        }
+        (DeValue::String(one), DeValue::String(other)) => one == other,
+        (DeValue::Integer(one), DeValue::Integer(other)) => one.to_string() == other.to_string(),
+        (DeValue::Float(one), DeValue::Float(other)) => one.as_str() == other.as_str(),
+        (DeValue::Boolean(one), DeValue::Boolean(other)) => one == other,
+        (DeValue::Datetime(one), DeValue::Datetime(other)) => one == other,
+        _ => false,
+    }
 }
 
 fn value_of<'t, 'i>(table: &'t DeTable<'i>, key: &str) -> Option<&'t DeValue<'i>> {
