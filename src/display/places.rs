@@ -70,7 +70,11 @@ impl<'a> Places<'a> {
 
     /// One place for several: what they share, then where they part, as in `impl Bed › fn dig, fn sow`.
     pub fn shared_place(&self, paths: &[Path]) -> String {
-        let paths: Vec<&Path> = paths.iter().filter(|path| !path.is_empty()).collect();
+        let mut paths: Vec<&Path> = paths.iter().filter(|path| !path.is_empty()).collect();
+        // Imports would crowd out the code that they are for.
+        if !paths.iter().all(|path| is_import(path)) {
+            paths.retain(|path| !is_import(path));
+        }
         let Some(first) = paths.first() else { return String::new() };
         let is_shared = |depth: usize| {
             paths.iter().all(|path| path.get(depth).is_some_and(|named| named.label == first[depth].label))
@@ -84,7 +88,6 @@ impl<'a> Places<'a> {
                 }
             }
         }
-        let short = |name: &str| printable(name, name.contains(',').then_some(LONGEST_LIST));
         let names = (!names.is_empty()).then(|| names.into_iter().map(short).collect::<Vec<_>>().join(", "));
         self.join(first[..shared].iter().map(|named| short(&named.label)).chain(names))
     }
@@ -92,5 +95,17 @@ impl<'a> Places<'a> {
     fn join(&self, labels: impl Iterator<Item = String>) -> String {
         let separator = self.syntax.trees[0].grammar.profile.place_separator.as_deref();
         labels.collect::<Vec<_>>().join(separator.unwrap_or(" › "))
+    }
+}
+
+fn is_import(path: &Path) -> bool {
+    let core = path.last().and_then(|named| named.entry.core());
+    core.is_some_and(|core| core.grammar().dialect.imports(core).is_some())
+}
+
+fn short(name: &str) -> String {
+    match name.split_once('{') {
+        Some((start, _)) if name.len() > LONGEST_LIST && name.ends_with('}') => format!("{start}{{…}}"),
+        _ => printable(name, name.contains(',').then_some(LONGEST_LIST)),
     }
 }

@@ -124,3 +124,11 @@ fn a_line_break_that_ends_a_statement_is_syntax() {
     let versions = ["function f() { g(1); return x }", "function f() { g(2); return\n x }"];
     assert_eq!(marks("a.js", versions), [["1", "x"], ["2", "x"]]);
 }
+
+#[test]
+fn imports_keep_a_heading_short() {
+    let old = "use garden::{Bed, Compost, Greenhouse, Hedge, Orchard};\nfn dig() {}\n";
+    let heading = |new: String| diff("a.rs", [old, &new], &[]).out.lines().nth(1).unwrap().to_owned();
+    assert_eq!(heading(old.replace("Hedge", "Pond")), "── use garden::{…}");
+    assert_eq!(heading(old.replace("Hedge", "Pond").replace("{}", "{ sow() }")), "── fn dig");
+}

@@ -191,7 +191,10 @@ impl<'a> Worker<'a> {
                 findings.clean_files += 1;
                 let merged = crate::merge(versions, &options);
                 if merged.text != line_merge {
-                    let remarks = report::details(&path, &merged, &options.labels);
+                    let mended =
+                        report::resolved(&merged).map(|what| format!("{}: resolved {what}", path.display()));
+                    let remarks =
+                        mended.into_iter().chain(report::details(&path, &merged, &options.labels)).collect();
                     findings.audited.push(Audited { merge: id, path, remarks });
                 }
                 continue;
