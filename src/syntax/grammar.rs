@@ -56,6 +56,7 @@ pub(crate) struct Traits {
     pub(super) sets: Vec<usize>,
     pub(super) entries: Vec<usize>,
     pub(super) bindings: Vec<usize>,
+    pub(super) flaws: Vec<usize>,
 }
 
 pub(crate) struct Grammar {
@@ -112,6 +113,9 @@ impl Grammar {
         for (index, rule) in profile.bindings.iter().enumerate() {
             mark(&rule.kinds, &|traits| traits.bindings.push(index));
         }
+        for (index, rule) in profile.flaws.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.flaws.push(index));
+        }
         Grammar { parser, dialect, profile, traits }
     }
 
@@ -144,10 +148,11 @@ mod tests {
         let Profile { comments, attached, literals, blocks, inline, chains, indivisible, names, .. } =
             profile;
         let mut lists = vec![comments, attached, literals, blocks, inline, chains, indivisible];
-        lists.extend([&names.uses, &names.member_uses, &names.deferred]);
+        lists.extend([&names.uses, &names.member_uses, &names.deferred, &profile.exits]);
         let mut conditions: Vec<&Condition> = names.unless.iter().collect();
         let mut selectors: Vec<&Selector> = Vec::new();
         lists.extend(profile.lists.iter().map(|rule| &rule.kinds));
+        selectors.extend(profile.lists.iter().flat_map(|rule| &rule.taken));
         for rule in &profile.wrappers {
             lists.push(&rule.kinds);
             selectors.push(&rule.inner);
@@ -156,9 +161,13 @@ mod tests {
             lists.push(&rule.kinds);
             conditions.extend(rule.when.iter().chain(&rule.unless));
         }
+        for rule in &profile.flaws {
+            lists.push(&rule.kinds);
+            conditions.extend(rule.when.iter().chain(&rule.unless));
+        }
         for rule in &profile.entries {
             lists.push(&rule.kinds);
-            conditions.extend(rule.when.iter().chain(&rule.unless).chain(&rule.variants));
+            conditions.extend(rule.when.iter().chain(&rule.unless).chain(&rule.variants).chain(&rule.serial));
             selectors.extend(rule.key.iter().chain(&rule.defines));
         }
         for rule in &profile.bindings {

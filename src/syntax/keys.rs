@@ -24,6 +24,7 @@ static BY_TEXT: EntryRule = EntryRule {
     space: String::new(),
     label: None,
     variants: None,
+    serial: None,
     repeats: false,
     order: Order::Free,
     renames: false,
@@ -65,13 +66,27 @@ impl Key {
         Some(Key { rule, name: parts.join(rule.joiner.as_deref().unwrap_or(" ").as_bytes()), variant })
     }
 
+    /// A name as a key that has no space.
+    pub fn plain(name: Node) -> Key {
+        Key { rule: &BY_TEXT, name: name.text().to_vec(), variant: Vec::new() }
+    }
+
     /// The keys that no other entry of its list may have: this one, and the names that the entry defines.
     pub fn claims(self, entry: Node) -> Vec<Key> {
         let defined = self.rule.defines.iter().flat_map(|names| entry.core().map(|core| names.select(core)));
-        let plain = |name: Node| Key { rule: &BY_TEXT, name: name.text().to_vec(), variant: Vec::new() };
-        let mut keys: Vec<Key> = defined.flatten().filter(|name| name.text() != b"_").map(plain).collect();
+        let mut keys: Vec<Key> =
+            defined.flatten().filter(|name| name.text() != b"_").map(Key::plain).collect();
         keys.extend((!self.rule.repeats).then_some(self));
         keys
+    }
+
+    /// The values that should be this entry's alone. Zero and the empty string are mere defaults.
+    pub fn serials(&self, entry: Node) -> Vec<Vec<u8>> {
+        let found = self.rule.serial.iter().zip(entry.core()).flat_map(|(serial, core)| serial.matches(core));
+        found
+            .map(spelling)
+            .filter(|value| value.iter().any(|&byte| is_word_byte(byte) && byte != b'0'))
+            .collect()
     }
 
     /// What two keys share if they name the same thing, in any variant.

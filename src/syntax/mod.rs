@@ -11,6 +11,7 @@
 
 mod build;
 pub(crate) mod dialects;
+mod flaws;
 pub(crate) mod fold;
 mod grammar;
 mod group;

@@ -1,4 +1,4 @@
-//! The schema of `grammars/*.toml`. `docs/languages.md` explains it with examples.
+//! The schema of `grammars/*.toml`. `docs/adding-a-language.md` explains it with examples.
 //!
 //! A *kind* is the name of a named node in the tree-sitter grammar. A *path* is a [`Selector`].
 
@@ -38,6 +38,8 @@ pub(crate) struct Profile {
     pub connectives: Vec<String>,
     /// Kinds or tokens in the order that the grammar demands, for when both sides add one.
     pub modifiers: Vec<String>,
+    /// Statements that control does not get past.
+    pub exits: Kinds,
     /// An import statement lists its names flatly, so its versions merge as any other node does. And
     /// an imported name clashes with a key that has no space.
     pub flat_imports: bool,
@@ -58,6 +60,8 @@ pub(crate) struct Profile {
     pub names: NameRules,
     #[serde(rename = "binding")]
     pub bindings: Vec<BindingRule>,
+    #[serde(rename = "flaw")]
+    pub flaws: Vec<FlawRule>,
 }
 
 /// Nodes whose children are elements, not fixed slots. A list is a sequence unless a set rule fits.
@@ -78,6 +82,8 @@ pub(crate) struct ListRule {
     pub runs: bool,
     /// The elements' column is syntax.
     pub offside: bool,
+    /// Names from outside its entries that none of them may define again, as a function's parameters.
+    pub taken: Vec<Selector>,
 }
 
 /// Where the order of a list's keyed entries is free.
@@ -123,6 +129,8 @@ pub(crate) struct EntryRule {
     pub label: Option<String>,
     /// Entries may share a key if these differ, as under two `cfg` attributes.
     pub variants: Option<Condition>,
+    /// A value that tells it from its siblings as its key does, such as a constant's number.
+    pub serial: Option<Condition>,
     /// The key may be there twice.
     pub repeats: bool,
     pub order: Order,
@@ -198,6 +206,19 @@ pub(crate) struct BindingRule {
     pub lowercase: bool,
 }
 
+/// Nodes that the grammar takes and the language does not.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FlawRule {
+    pub kinds: Kinds,
+    #[serde(default)]
+    pub when: Vec<Condition>,
+    #[serde(default)]
+    pub unless: Vec<Condition>,
+    /// What is wrong, for a person.
+    pub says: String,
+}
+
 impl Profile {
     /// Adds the rules of the profile that this one extends.
     pub(super) fn inherit(&mut self, parent: Profile) {
@@ -205,9 +226,20 @@ impl Profile {
             ($($($field:ident).+),*) => { $(self.$($field).+.extend(parent.$($field).+);)* };
         }
         append!(comments, loose_comments, doc_comments, attached, literals, blocks, inline, chains, links);
-        append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, bindings);
+        append!(
+            indivisible,
+            connectives,
+            modifiers,
+            exits,
+            lists,
+            sets,
+            entries,
+            wrappers,
+            versions,
+            bindings
+        );
         append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
-        append!(names.deferred);
+        append!(names.deferred, flaws);
         self.flat_imports |= parent.flat_imports;
         self.names.implicit_members |= parent.names.implicit_members;
         self.place_separator = self.place_separator.take().or(parent.place_separator);

@@ -12,6 +12,7 @@
 //! | `=kind` | this node, if it is of that kind |
 //! | `*`, `0`, `-1` | the named children, the one with that number, the last |
 //! | `.`, `..` | this node, its parent |
+//! | `..kind,kind` | the nearest node above this one that is of one of those kinds |
 //! | `<`, `-` | the siblings before this node, the named one just before it |
 //! | `^` | what is attached to this node, such as its attributes |
 
@@ -32,6 +33,7 @@ enum Step {
     Last,
     Here,
     Parent,
+    Around(Vec<String>),
     Earlier,
     Previous,
     Attached,
@@ -63,6 +65,9 @@ impl Step {
             "-1" => Step::Last,
             "^" => Step::Attached,
             _ => (text.parse().ok().map(Step::Nth))
+                .or_else(|| {
+                    prefixed("..", |kinds| Step::Around(kinds.split(',').map(String::from).collect()))
+                })
                 .or_else(|| prefixed("@@", Step::Descendant))
                 .or_else(|| prefixed("@", Step::Child))
                 .or_else(|| prefixed("=", Step::Is))
@@ -91,6 +96,9 @@ impl Step {
             }
             Step::Here => found.push(node),
             Step::Parent => found.extend(node.owner()),
+            Step::Around(kinds) => {
+                found.extend(node.ancestors().skip(1).find(|outer| kinds.iter().any(|kind| outer.is(kind))));
+            }
             Step::Earlier => {
                 let siblings = node.owner().into_iter().flat_map(Node::elements);
                 found.extend(siblings.take_while(|sibling| *sibling != node));
@@ -119,6 +127,7 @@ impl Selector {
             match step {
                 Step::Field(field) | Step::Innermost(field) => fields.push(field),
                 Step::Child(kind) | Step::Descendant(kind) | Step::Is(kind) => kinds.push(kind),
+                Step::Around(own) => kinds.extend(own.iter().map(String::as_str)),
                 _ => {}
             }
         }

@@ -1,5 +1,7 @@
 //! Carries one side's edit to where the other side moved, wrapped or unwrapped the code.
 
+use foldhash::HashSet;
+
 use super::Reconciler;
 use crate::diff::{Edit, EditTree};
 use crate::merge::plan::{Content, Graft, GraftMode, Item, Part, Trouble};
@@ -11,6 +13,8 @@ use crate::text::{Side, Sides};
 
 /// Lighter elements that both sides delete are not looked for elsewhere.
 const LIGHTEST_SOUGHT: usize = 12;
+/// Lighter code can be in a rewrite by chance.
+const LIGHTEST_SHARED_EDIT: usize = 20;
 
 impl<'a> Reconciler<'a> {
     /// Where `mover` has a node of the base.
@@ -147,6 +151,36 @@ impl<'a> Reconciler<'a> {
             );
         }
         Some(())
+    }
+
+    /// Whether a rewrite of `old` as `new` has each part that an edit changed, and only in its edited form.
+    pub(super) fn has_edit(&self, [base, edited]: [Node<'a>; 2], old: &[Node<'a>], new: &[Node<'a>]) -> bool {
+        let hashes = |nodes: &[Node<'a>]| -> HashSet<u128> {
+            nodes.iter().flat_map(|node| node.descendants()).map(Node::hash).collect()
+        };
+        if new.is_empty() || !self.differ.budget.spend(old.iter().chain(new).map(|node| node.weight()).sum())
+        {
+            return false;
+        }
+        let (old, new) = (hashes(old), hashes(new));
+        let mut pending = vec![(base, edited)];
+        while let Some((base, edited)) = pending.pop() {
+            let is_there = edited.weight() >= LIGHTEST_SHARED_EDIT
+                && new.contains(&edited.hash())
+                && !old.contains(&edited.hash())
+                && !new.contains(&base.hash());
+            if is_there || base.hash() == edited.hash() {
+                continue;
+            }
+            if base.is_leaf()
+                || base.kind() != edited.kind()
+                || base.parts().count() != edited.parts().count()
+            {
+                return false;
+            }
+            pending.extend(base.parts().zip(edited.parts()));
+        }
+        true
     }
 
     /// An entry that is gone from its place on both sides may live on in one of them, or in both at

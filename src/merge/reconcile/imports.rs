@@ -14,6 +14,9 @@ use crate::syntax::Node;
 use crate::syntax::dialects::Import;
 use crate::text::{Side, Sides};
 
+/// This many statements with the source of the one above are a habit.
+const FEWEST_SPLIT: usize = 2;
+
 #[derive(Clone)]
 enum Verdict {
     Drop,
@@ -139,10 +142,13 @@ impl<'a> Siblings<'_, 'a> {
         });
         let mut pairs = unique_pairs(ours, theirs);
         if !pairs.is_empty() {
-            // Where the source has a statement already, the file has one for each name.
-            let old: HashSet<Vec<u8>> = self.nodes.base.iter().filter_map(|&entry| source(entry)).collect();
+            // Where a source has a second statement, the file has one for each name.
+            let old: Vec<Vec<u8>> = self.nodes.base.iter().filter_map(|&entry| source(entry)).collect();
+            let splits = old.windows(2).filter(|pair| pair[0] == pair[1]).count() >= FEWEST_SPLIT;
+            let old: HashSet<Vec<u8>> = old.into_iter().collect();
             pairs.retain(|&(ours, _)| {
-                statements[ours].entries.ours.and_then(source).is_some_and(|own| !old.contains(&own))
+                !splits
+                    && statements[ours].entries.ours.and_then(source).is_some_and(|own| !old.contains(&own))
             });
         }
         pairs.into_iter().flat_map(<[usize; 2]>::from).collect()

@@ -5,6 +5,7 @@
 //! with [`twins`] for what both added and [`order`] for what comes first. [`follow`] carries an edit
 //! to code that the other side moved, and [`imports`] merges import statements as a set.
 
+mod branches;
 mod children;
 mod follow;
 mod imports;
@@ -101,6 +102,9 @@ impl<'a> Reconciler<'a> {
         let is_one_thought = versions.iter().any(|node| node.is_indivisible())
             || (versions.base.parent().is_some() && !Method::Yang.is_on());
         if !same_level.ours || is_opaque || (is_one_thought && trivial.is_none()) {
+            return None;
+        }
+        if trivial.is_none() && self.swaps_branches(versions) {
             return None;
         }
         let mut part = Part::of(versions, Content::children(self.merge_children(versions.map(Some))?));

@@ -72,9 +72,15 @@ impl<'a> Siblings<'_, 'a> {
         };
         !(both_comment && (self.parent.is_entry() || left.is_empty() || right.is_empty()))
             && !lone_comment
+            && self.serials(&left).is_disjoint(&self.serials(&right))
             && !self.precedes(&left, &right)
             && !self.precedes(&right, &left)
             && (!left.iter().chain(&right).any(is_exclusive) || never_overlap())
+    }
+
+    /// Where both sides took the next number, one of them has to take another.
+    fn serials(&self, entries: &[(Node, Order)]) -> HashSet<Vec<u8>> {
+        entries.iter().filter_map(|&(node, _)| Some(self.key(node)?.serials(node))).flatten().collect()
     }
 
     /// Whether one of the `first` entries may have to stand before one of the `others`.

@@ -6,7 +6,7 @@ use super::children::Siblings;
 use crate::diff::Edit;
 use crate::merge::plan::{Item, Part};
 use crate::merge::{Cause, Reason};
-use crate::syntax::{Kind, Node};
+use crate::syntax::{Kind, Node, Role};
 use crate::text::line_merge::Region;
 use crate::text::lines::Hunk;
 use crate::text::{Side, Sides};
@@ -113,6 +113,9 @@ impl<'a> Siblings<'_, 'a> {
         };
         // Bare tokens have no structure that would show whether two changes are independent.
         let are_tokens = self.parent.kind() == Kind::RUN;
+        if only_touch && self.strands_a_comment(hunks) {
+            return Err(Refusal(Cause::BothEdited));
+        }
         if only_touch && keeps_order && !are_tokens {
             return Ok(());
         }
@@ -144,6 +147,17 @@ impl<'a> Siblings<'_, 'a> {
             None if ours.is_empty() && theirs.is_empty() => Cause::BothInserted,
             None => Cause::BothEdited,
         }))
+    }
+
+    /// Whether one side adds a comment at the end of a line whose code the other side deletes.
+    fn strands_a_comment(&self, hunks: Sides<&Hunk>) -> bool {
+        Side::BRANCHES.into_iter().any(|side| {
+            let (own, other) = (hunks[side], hunks[side.other()]);
+            let is_trailing = |node: &Node| node.role() == Role::Comment && !node.starts_line();
+            other.new.is_empty()
+                && other.old.end == own.old.start
+                && self.nodes[side][own.new.clone()].first().is_some_and(is_trailing)
+        })
     }
 
     /// Where the other side put a child that both sides added or both moved.
@@ -224,7 +238,9 @@ impl<'a> Siblings<'_, 'a> {
         if moved && !self.is_free(kept) {
             return Err(Refusal(Cause::Moved));
         }
-        if self.reconciler.follow(old, kept, side, grafts).is_some() {
+        if self.reconciler.follow(old, kept, side, grafts).is_some()
+            || self.rewrite_has_edit(base, kept, side)
+        {
             return Ok(());
         }
         let cause = Cause::DeletedAndEdited { deleted_in: side.other() };
@@ -233,6 +249,16 @@ impl<'a> Siblings<'_, 'a> {
         }
         out.push(Item::clash(versions, old, cause));
         Ok(())
+    }
+
+    /// Whether what the other side put in a child's place has `editor`'s edit of it already.
+    fn rewrite_has_edit(&self, base: usize, edited: Node<'a>, editor: Side) -> bool {
+        let hunks = &self.hunks[editor.other()];
+        hunks.get(hunks.partition_point(|hunk| hunk.old.end <= base)).is_some_and(|hunk| {
+            let (old, new) =
+                (&self.nodes.base[hunk.old.clone()], &self.nodes[editor.other()][hunk.new.clone()]);
+            self.reconciler.has_edit([self.nodes.base[base], edited], old, new)
+        })
     }
 }
 

@@ -40,6 +40,11 @@ fn duplicates_in<'a>(tree: &'a Tree<'a>, file_name: &str) -> Duplicates<'a> {
     let mut keys = HashMap::<(&str, Vec<u8>), Vec<(Key, Node)>>::default();
     let mut imported = HashMap::<&[u8], Vec<(Import, Node)>>::default();
     for list in tree.nodes().filter(|node| node.list_rule().is_some() && node.children().len() > 1) {
+        let taken =
+            list.list_rule().into_iter().flat_map(|rule| &rule.taken).flat_map(|names| names.select(list));
+        for name in taken.filter(|name| name.text() != b"_") {
+            keys.insert(("", name.text().to_vec()), vec![(Key::plain(name), name)]);
+        }
         let set = set_rule(list, file_name);
         for entry in list.children().filter(|child| child.is_entry()) {
             if let Some(imports) = entry.core().and_then(|core| dialect.imports(core)) {

@@ -41,7 +41,13 @@ fn signature(parameters: Node) -> Vec<u8> {
     for parameter in parameters.elements() {
         let name = parameter.field("declarator").map(declared).filter(|name| name.is("identifier"));
         let leaves = parameter.code().filter(|&leaf| Some(leaf) != name).map(Node::text);
-        text.extend(leaves.take_while(|leaf| *leaf != b"=").flatten().chain(b" "));
+        // A call cannot choose between a copy and a constant reference.
+        let is_copy = parameter.text().starts_with(b"const ")
+            && parameter
+                .field("declarator")
+                .is_some_and(|own| own.kind_name().ends_with("reference_declarator"));
+        let kept = leaves.filter(|leaf| !(is_copy && matches!(*leaf, b"const" | b"&")));
+        text.extend(kept.take_while(|leaf| *leaf != b"=").flatten().chain(b" "));
     }
     let siblings = parameters.parent().into_iter().flat_map(Node::children);
     text.extend(

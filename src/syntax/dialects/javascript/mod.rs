@@ -1,5 +1,7 @@
 //! JavaScript and TypeScript: `import` and `require` as sets of names, and what keys mean.
 
+mod rules;
+
 use std::borrow::Cow;
 
 use bstr::ByteSlice;
@@ -42,15 +44,7 @@ impl Dialect for JavaScript {
     }
 
     fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
-        let flaw = |node: Node, rule: &str| Flaw { range: node.range(), rule: rule.into() };
-        let is_default = |node: &Node| {
-            node.is("export_statement") && node.children().any(|child| child.text() == b"default")
-        };
-        let defaults = tree.root().elements().filter(is_default).skip(1);
-        let is_followed = |node: &Node| node.parent().is_some_and(|entry| entry.separator().is_some());
-        let rests = tree.nodes().filter(|node| node.is("rest_pattern")).filter(is_followed);
-        let late_rests = rests.map(|rest| flaw(rest, "a rest element is not the last"));
-        defaults.map(|export| flaw(export, "the module has two default exports")).chain(late_rests).collect()
+        rules::flaws(tree)
     }
 }
 

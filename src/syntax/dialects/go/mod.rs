@@ -1,5 +1,7 @@
 //! Go: imports, and the compiler's rules for them.
 
+mod rules;
+
 use bstr::ByteSlice;
 
 use super::statements::{below_the_head, unquoted};
@@ -40,6 +42,7 @@ impl Dialect for Go {
             }
             seen.push(import);
         }
+        flaws.extend(rules::flaws(tree));
         flaws
     }
 }

@@ -2,6 +2,9 @@
 //! cannot prove it. They count only where git would have left a conflict: there a person was about
 //! to look anyway, and pleach must not take that look away unless it is sure.
 
+mod flow;
+mod phrases;
+
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
@@ -53,7 +56,9 @@ impl Verifier<'_, '_> {
         let doubter =
             Doubter { verifier: self, tree, inputs: self.inputs.trees()?, disputes: disputes.collect() };
         let imports = [doubter.unused_imports(), doubter.dropped_imports(), self.rerouted_imports(tree)?];
-        Ok([doubter.swept_words(), doubter.parallel_work(), imports.concat()].concat())
+        let mut faults = [doubter.swept_words(), doubter.parallel_work(), imports.concat()].concat();
+        faults.extend([doubter.stale_phrases(), doubter.doubled_lines(), doubter.changed_flow()].concat());
+        Ok(faults)
     }
 }
 

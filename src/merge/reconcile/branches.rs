@@ -1,0 +1,45 @@
+//! Notices that a side swapped the branches of a statement. Slots pair by their place, so the other
+//! side's edit would land in the wrong one.
+
+use super::Reconciler;
+use crate::syntax::Node;
+use crate::text::{Side, Sides};
+
+/// A statement with more branches than this has only its first ones compared.
+const MOST_BRANCHES: usize = 8;
+
+/// The outermost lists of statements in a node.
+fn branches(node: Node<'_>) -> Vec<Node<'_>> {
+    let outermost = node.descendants_while(|inner| inner.list_rule().is_none());
+    let blocks = outermost.filter(|inner| inner.list_rule().is_some_and(|list| list.separator.is_none()));
+    blocks.take(MOST_BRANCHES).collect()
+}
+
+impl<'a> Reconciler<'a> {
+    /// Whether one side changed a branch that the other side now has in another's place.
+    pub(super) fn swaps_branches(&self, versions: Sides<Node<'a>>) -> bool {
+        // The entry around a statement is asked, so that a chain of `else if` is read once.
+        if !versions.base.parent().is_some_and(Node::is_entry) {
+            return false;
+        }
+        let Sides { base, ours, theirs } = versions.map(branches);
+        let all = Sides { base: &base, ours: &ours, theirs: &theirs };
+        Side::BRANCHES.into_iter().any(|swapper| {
+            let (new, edited) = (all[swapper], all[swapper.other()]);
+            // After a branch that came or went, the places no longer correspond.
+            let paired = if new.len() == base.len() { base.len() } else { 1 };
+            base.iter().zip(new).take(paired).any(|(&old, &in_its_place)| {
+                let is_closer = |&other: &Node<'a>| {
+                    other != in_its_place
+                        && self.differ.similarity(old, other) > self.differ.similarity(old, in_its_place)
+                        && base.iter().all(|&rival| {
+                            self.differ.similarity(rival, other) <= self.differ.similarity(old, other)
+                        })
+                };
+                old.hash() != in_its_place.hash()
+                    && edited.iter().all(|kept| kept.hash() != old.hash())
+                    && new.iter().any(is_closer)
+            })
+        })
+    }
+}
