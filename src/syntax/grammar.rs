@@ -20,15 +20,18 @@ impl Kind {
     pub const CHAIN: Kind = Kind(u16::MAX - 4);
     /// One step of a chain: `.rows()`.
     pub const LINK: Kind = Kind(u16::MAX - 5);
+    /// Whole siblings that the parser did not see.
+    pub const FOLD: Kind = Kind(u16::MAX - 6);
     /// Text that the grammar gives no node of its own, and the two ends of the file.
-    pub const TEXT: Kind = Kind(u16::MAX - 6);
+    pub const TEXT: Kind = Kind(u16::MAX - 7);
 
-    const ADDED: [(Kind, &str); 6] = [
+    const ADDED: [(Kind, &str); 7] = [
         (Kind::ERROR, "ERROR"),
         (Kind::ENTRY, "ENTRY"),
         (Kind::RUN, "RUN"),
         (Kind::CHAIN, "CHAIN"),
         (Kind::LINK, "LINK"),
+        (Kind::FOLD, "FOLD"),
         (Kind::TEXT, "TEXT"),
     ];
 

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::fold::FoldRules;
 use super::select::{Condition, Selector};
 
 type Kinds = Vec<String>;
@@ -57,6 +58,8 @@ pub(crate) struct Profile {
     pub wrappers: Vec<WrapperRule>,
     #[serde(rename = "version")]
     pub versions: Vec<Location>,
+    /// Without it, the parser reads every line.
+    pub folding: Option<FoldRules>,
     pub names: NameRules,
     #[serde(rename = "binding")]
     pub bindings: Vec<BindingRule>,
@@ -226,20 +229,10 @@ impl Profile {
             ($($($field:ident).+),*) => { $(self.$($field).+.extend(parent.$($field).+);)* };
         }
         append!(comments, loose_comments, doc_comments, attached, literals, blocks, inline, chains, links);
-        append!(
-            indivisible,
-            connectives,
-            modifiers,
-            exits,
-            lists,
-            sets,
-            entries,
-            wrappers,
-            versions,
-            bindings
-        );
+        append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, bindings);
         append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
-        append!(names.deferred, flaws);
+        append!(names.deferred, exits, flaws);
+        self.folding = self.folding.take().or(parent.folding);
         self.flat_imports |= parent.flat_imports;
         self.names.implicit_members |= parent.names.implicit_members;
         self.place_separator = self.place_separator.take().or(parent.place_separator);
