@@ -87,16 +87,19 @@ fn show_resolutions(path: &Path, header: &Header) -> Result<()> {
             "{}",
             report::located(path, Some(resolved.line), &resolved.place, &resolved.reasons.join("; "))
         )?;
-        say!("  git would have left")?;
-        for (marker, text) in [
-            (format!("<<<<<<< {}", labels.ours), &resolved.versions.ours),
-            (format!("||||||| {}", labels.base), &resolved.versions.base),
-            ("=======".into(), &resolved.versions.theirs),
-        ] {
-            say!("    {marker}")?;
-            print_lines("    ", text.as_bytes())?;
+        let versions = &resolved.versions;
+        if [&versions.base, &versions.ours, &versions.theirs].iter().any(|text| !text.is_empty()) {
+            say!("  git would have left")?;
+            for (marker, text) in [
+                (format!("<<<<<<< {}", labels.ours), &versions.ours),
+                (format!("||||||| {}", labels.base), &versions.base),
+                ("=======".into(), &versions.theirs),
+            ] {
+                say!("    {marker}")?;
+                print_lines("    ", text.as_bytes())?;
+            }
+            say!("    >>>>>>> {}", labels.theirs)?;
         }
-        say!("    >>>>>>> {}", labels.theirs)?;
         say!("  pleach wrote{}", if resolved.result.is_empty() { " nothing here" } else { "" })?;
         print_lines("    ", resolved.result.as_bytes())?;
     }
