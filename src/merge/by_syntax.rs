@@ -17,20 +17,37 @@ use crate::text::draft::Draft;
 use crate::text::{Side, Sides};
 
 const MOST_ROUNDS: usize = 8;
+/// The merge looks this far along a list to see whether it is sorted.
+const NEIGHBOURS: usize = 3;
 
 pub(super) struct BySyntax {
     pub draft: Draft<Why>,
     /// With lines counted in the draft as it reads with our side of each conflict.
     pub resolutions: Vec<Resolution>,
+    /// Nothing in a fold could have changed it.
+    is_certain: bool,
 }
 
+/// Tries it on folded trees first. Those know less, so whatever goes wrong there, or is found to be
+/// wrong, is settled on whole ones.
 pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
+    let folded = inputs.folded(NEIGHBOURS).and_then(|folded| merge_trees(&folded).ok());
+    match folded {
+        Some(done) if done.is_certain => Ok(done),
+        _ => merge_trees(inputs).or_else(|why| {
+            folded.filter(|done| !done.draft.is_clean() && matches!(why, Fallback::Limit(_))).ok_or(why)
+        }),
+    }
+}
+
+fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
     let trees = inputs.trees()?;
     with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
         let mut reconciler = Reconciler::new(trees, inputs.options);
         let mut failure = Cause::BrokenSyntax;
         for _ in 0..MOST_ROUNDS {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
+            let saw_all = !trees.iter().any(|tree| tree.missed_elements.get());
             let ours = emit(&plan, inputs.lines.texts(), &[Side::Ours]);
             if !ours.stranded.is_empty() {
                 reconciler.unfollowed.extend(ours.stranded);
@@ -41,10 +58,11 @@ pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
             let faults = verifier.check_craft(&ours.placed, &undecided)?;
             let Some(first) = faults.first() else {
                 let faults = [verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
-                return Ok(finish(inputs, &plan, &ours, &verifier, &faults));
+                let done = finish(inputs, &plan, &ours, &verifier, &faults);
+                return Ok(BySyntax { is_certain: done.is_certain && saw_all, ..done });
             };
             failure = first.cause.clone();
-            let Some(culprit) = culprit(&ours, first) else { break };
+            let Some(culprit) = culprit(&ours, first).filter(|_| !inputs.is_folded()) else { break };
             reconciler.refused.insert(culprit, failure.clone());
         }
         Err(Fallback::FailedCheck(failure))
@@ -88,11 +106,12 @@ fn finish<'a>(
         openings = conflicts::of_clashes(Sides { base: &base, ours, theirs: &theirs });
         theirs_text = Some(theirs.text);
     }
+    let clashes = openings.len();
     conflicts::of_faults(&ours.text, &inputs.lines.lines, faults, &mut openings);
     let draft = conflicts::draft(&ours.text, &openings);
     let Some(favor) = inputs.options.favor.filter(|_| !draft.is_clean()) else {
         let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &ours.reasons);
-        return BySyntax { draft, resolutions };
+        return BySyntax { draft, resolutions, is_certain: openings.len() == clashes };
     };
     // By lines keeps more of the other side; by nodes gets the separators right.
     let candidates = match favor {
@@ -114,7 +133,8 @@ fn finish<'a>(
         Some(text) => (Draft::settled(&text), favored(ours)),
         None => (draft, ours.reasons.clone()),
     };
-    BySyntax { resolutions: resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &reasons), draft }
+    let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &reasons);
+    BySyntax { draft, resolutions, is_certain: false }
 }
 
 fn favored(emitted: &Emitted) -> Vec<(Range<usize>, Reason)> {

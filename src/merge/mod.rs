@@ -121,7 +121,11 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
 /// A dialect that reads its whole file spares the parser, and with it the parser's limits.
 fn audit(inputs: &Inputs, text: &[u8]) -> Result<Vec<Fault>, Fallback> {
     let Some(flaws) = inputs.language.grammar().dialect.audit_graph(text, inputs.lines.texts()) else {
-        return Verifier::new(inputs, text)?.audit();
+        let find = |inputs: &Inputs| Verifier::new(inputs, text)?.audit();
+        // Folded trees know less, so only whole ones can show a fault.
+        let passes =
+            inputs.folded(0).is_some_and(|folded| find(&folded).is_ok_and(|faults| faults.is_empty()));
+        return if passes { Ok(Vec::new()) } else { find(inputs) };
     };
     let faults = flaws.into_iter().map(|flaw| (vec![flaw.range], Cause::Inconsistent(flaw.rule)));
     Ok(faults.map(|(ranges, cause)| Fault { ranges, place: String::new(), cause }).collect())

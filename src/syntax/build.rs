@@ -6,6 +6,9 @@ use bstr::ByteSlice;
 use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 
 use super::limits::MAX_DEPTH;
+use super::parser::Parsed;
+use super::reuse::{Built, Site};
+use super::skeleton::Skeleton;
 use super::tree::{NO_NODE, NodeData};
 use super::{Grammar, Kind, Limit, Node, NodeId, Role, Tree};
 use crate::text::lines::{count_newlines, indentation};
@@ -17,30 +20,48 @@ struct Open {
     /// Where its children start in `Builder::pending`.
     first: usize,
     broken: bool,
+    /// If another version may copy it.
+    built: Option<Built>,
 }
 
-pub(super) struct Builder<'t> {
+pub(super) struct Builder<'t, 'f> {
     pub tree: Tree<'t>,
     /// Finished nodes that have no parent yet.
     pending: Vec<NodeId>,
     open: Vec<Open>,
     /// Every visible byte before this is in a leaf.
     covered: usize,
+    /// The folds that have no leaf yet.
+    folds: &'f [Range<usize>],
     scratch: Vec<u8>,
 }
 
 pub(super) fn build<'t>(
     text: &'t [u8],
     grammar: &'static Grammar,
-    parsed: &tree_sitter::Tree,
+    source: Parsed<'t>,
+    skeleton: &Skeleton,
+    similar: &[&Tree],
 ) -> Result<Tree<'t>, Limit> {
+    let parsed = source.tree.clone();
     let expected = parsed.root_node().descendant_count() * 5 / 4 + 2;
     let (nodes, children) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
-    let tree = Tree { text, grammar, nodes, children, errors: Vec::new(), depth: 1 };
+    let tree = Tree {
+        text,
+        grammar,
+        parsed: source,
+        reusable: Default::default(),
+        nodes,
+        children,
+        errors: Vec::new(),
+        depth: 1,
+        missed_elements: false.into(),
+    };
+    let folds = skeleton.folds;
     let mut builder =
-        Builder { tree, pending: Vec::new(), open: Vec::new(), covered: 0, scratch: Vec::new() };
+        Builder { tree, pending: Vec::new(), open: Vec::new(), covered: 0, folds, scratch: Vec::new() };
     let root = Kind(parsed.root_node().kind_id());
-    builder.open.push(Open { kind: root, field: 0, first: 0, broken: false });
+    builder.open.push(Open { kind: root, field: 0, first: 0, broken: false, built: None });
     builder.push_leaf(Kind::TEXT, 0, Role::Token, 0..0);
 
     let has_errors = parsed.root_node().has_error();
@@ -51,18 +72,30 @@ pub(super) fn build<'t>(
         let (kind, field) = (Kind(node.kind_id()), cursor.field_id().map_or(0, u16::from));
         let traits = grammar.traits(kind);
         let is_atom = traits.comment || traits.literal || traits.block || kind == Kind::ERROR;
-        builder.cover_to(node.start_byte());
+        let start = skeleton.start_in_text(node.start_byte());
+        builder.cover_to(start);
+        let bytes = || start..skeleton.end_in_text(node.end_byte()).max(start);
         if !is_atom && cursor.goto_first_child() {
-            builder.begin(kind, field)?;
-            continue;
+            let site = builder.list_around().filter(|_| !has_errors).map(|list| Site {
+                identity: (cursor.node().id(), kind),
+                bytes: bytes(),
+                list,
+                depth: builder.open.len(),
+            });
+            if !site.as_ref().is_some_and(|site| builder.copy(site, field, similar)) {
+                builder.begin(kind, field, site)?;
+                continue;
+            }
+            cursor.goto_parent();
+        } else {
+            builder.leaf(kind, field, bytes(), has_errors && node.has_error());
         }
-        builder.leaf(kind, field, node.byte_range(), has_errors && node.has_error());
         while !cursor.goto_next_sibling() {
             more = cursor.goto_parent() && builder.open.len() > 1;
             if !more {
                 break;
             }
-            builder.cover_to(cursor.node().end_byte());
+            builder.cover_to(skeleton.end_in_text(cursor.node().end_byte()));
             builder.end();
         }
     }
@@ -82,7 +115,7 @@ pub(super) fn build<'t>(
     Ok(builder.tree)
 }
 
-impl Builder<'_> {
+impl Builder<'_, '_> {
     pub fn node(&self, id: NodeId) -> Node<'_> {
         self.tree.node(id)
     }
@@ -93,6 +126,14 @@ impl Builder<'_> {
 
     /// Makes a leaf of any visible text before `at` that the grammar gave no node.
     fn cover_to(&mut self, at: usize) {
+        while let Some(fold) = self.folds.first().filter(|fold| fold.end <= at) {
+            self.folds = &self.folds[1..];
+            // One that a leaf has swallowed gets none, which `parse_with` notices.
+            if fold.start >= self.covered {
+                self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..fold.start);
+                self.push_trimmed(Kind::FOLD, 0, Role::Named, fold.clone());
+            }
+        }
         if at > self.covered {
             self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..at);
         }
@@ -157,7 +198,8 @@ impl Builder<'_> {
         let mut hash = None;
         if text.len() > 1 && memchr::memchr(b'\n', text).is_some() {
             weight = text.iter().filter(|byte| !byte.is_ascii_whitespace()).count();
-            hash = (!traits.literal).then(|| hash_without_margin(text, &mut self.scratch));
+            hash =
+                (!traits.literal && kind != Kind::FOLD).then(|| hash_without_margin(text, &mut self.scratch));
         }
         let id = self.add(NodeData {
             hash: hash.unwrap_or_else(|| xxh3_128(text)),
@@ -180,8 +222,23 @@ impl Builder<'_> {
         self.tree.nodes.len() as NodeId - 1
     }
 
-    fn begin(&mut self, kind: Kind, field: u16) -> Result<(), Limit> {
-        self.open.push(Open { kind, field, first: self.pending.len(), broken: false });
+    /// The kind of the open node, if it is a list that leaves its elements as they were built.
+    fn list_around(&self) -> Option<Kind> {
+        let kind = self.open.last()?.kind;
+        self.tree.grammar.list(kind).is_some_and(|list| list.terminators.is_empty()).then_some(kind)
+    }
+
+    fn copy(&mut self, site: &Site, field: u16, similar: &[&Tree]) -> bool {
+        let Some(element) = self.reuse(site, field, similar) else { return false };
+        self.pending.push(element);
+        self.covered = site.bytes.end;
+        self.folds = &self.folds[self.folds.partition_point(|fold| fold.end <= site.bytes.end)..];
+        true
+    }
+
+    fn begin(&mut self, kind: Kind, field: u16, site: Option<Site>) -> Result<(), Limit> {
+        let built = site.map(|site| self.start_element(site));
+        self.open.push(Open { kind, field, first: self.pending.len(), broken: false, built });
         self.tree.depth = self.tree.depth.max(self.open.len());
         if self.tree.grammar.list(kind).is_some_and(|list| list.offside) {
             self.claim_leading_comments();
@@ -204,7 +261,7 @@ impl Builder<'_> {
     }
 
     fn end(&mut self) {
-        let Some(Open { kind, field, first, broken }) = self.open.pop() else { return };
+        let Some(Open { kind, field, first, broken, built }) = self.open.pop() else { return };
         let grammar = self.tree.grammar;
         let traits = grammar.traits(kind);
         let Some(parent) = self.open.last_mut() else { return };
@@ -230,6 +287,7 @@ impl Builder<'_> {
         if kept == first {
             return;
         }
+        let built = built.filter(|_| kept == self.pending.len());
         let children = self.pending.drain(first..kept).collect();
         let id = if is_chain { self.chain(field, children) } else { self.parent(kind, field, children) };
         self.data(id).broken = broken;
@@ -237,6 +295,7 @@ impl Builder<'_> {
             self.data(id).role = Role::Attached;
         }
         self.pending.insert(first, id);
+        built.into_iter().for_each(|built| self.offer_for_reuse(built));
     }
 
     /// Grammars without closing tokens put comments into whatever came last, though they may

@@ -8,7 +8,7 @@ use crate::text::lines::count_newlines;
 const OPENERS: [&[u8]; 3] = [b"(", b"[", b"{"];
 const CLOSERS: [&[u8]; 3] = [b")", b"]", b"}"];
 
-impl Builder<'_> {
+impl Builder<'_, '_> {
     pub fn starts_link(&self, id: NodeId) -> bool {
         let node = self.node(id);
         node.role() == Role::Token
@@ -140,7 +140,8 @@ impl Builder<'_> {
         let mut grouped = children[..start].to_vec();
         let mut at = start;
         while at < end {
-            if self.is_comment(children[at]) || self.is_separator(list, children[at]) {
+            let is_fold = |at: usize| self.node(children[at]).is_folded();
+            if self.is_comment(children[at]) || self.is_separator(list, children[at]) || is_fold(at) {
                 grouped.push(children[at]);
                 at += 1;
                 continue;
@@ -148,6 +149,7 @@ impl Builder<'_> {
             let ends_before = |&next: &usize| {
                 let last = self.node(children[next - 1]).text();
                 self.is_separator(list, children[next])
+                    || is_fold(next)
                     || last == b";"
                     || (last.ends_with(b"}") && self.node(children[next]).starts_line())
             };

@@ -13,7 +13,9 @@ use super::profile::Profile;
 struct Definition {
     /// The stem of its file in `grammars/`.
     name: &'static str,
-    profile: &'static str,
+    /// The two parts of its profile, as `build.rs` wrote them.
+    header_json: &'static str,
+    rules_json: &'static str,
     parser: fn() -> tree_sitter::Language,
     dialect: &'static dyn Dialect,
     header: OnceLock<Header>,
@@ -27,7 +29,8 @@ macro_rules! languages {
             #[cfg(feature = $feature)]
             Definition {
                 name: $name,
-                profile: include_str!(concat!("../../grammars/", $name, ".toml")),
+                header_json: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".header.json")),
+                rules_json: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".rules.json")),
                 parser: || $parser.into(),
                 dialect: &$dialect,
                 header: OnceLock::new(),
@@ -61,7 +64,7 @@ languages! {
     "go": "go-sum", tree_sitter_gosum_orchard::LANGUAGE, dialects::go_modules::GoSum;
 }
 
-/// The lines of a profile before its first blank line.
+/// The part of a profile that tells which files it covers.
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Header {
@@ -105,8 +108,7 @@ impl Language {
             // The search of the raw text spares every start the parsing of all other headers.
             let quoted = format!("\"{pattern}\"");
             Self::all().find(|language| {
-                language.split_profile().0.contains(&quoted)
-                    && language.file_patterns().any(|own| own == pattern)
+                language.0.header_json.contains(&quoted) && language.file_patterns().any(|own| own == pattern)
             })
         })
     }
@@ -140,18 +142,13 @@ impl Language {
     }
 
     pub(super) fn own_profile(self) -> Profile {
-        toml::from_str(self.split_profile().1).expect("a test reads every profile")
-    }
-
-    fn split_profile(self) -> (&'static str, &'static str) {
-        let text = self.0.profile;
-        text.split_once("\n\n").or_else(|| text.split_once("\r\n\r\n")).unwrap_or((text, ""))
+        serde_json::from_str(self.0.rules_json).expect("a test reads every profile")
     }
 
     fn header(self) -> &'static Header {
         self.0
             .header
-            .get_or_init(|| toml::from_str(self.split_profile().0).expect("a test reads every profile"))
+            .get_or_init(|| serde_json::from_str(self.0.header_json).expect("a test reads every profile"))
     }
 }
 

@@ -1,13 +1,14 @@
-//! Runs tree-sitter, within the limits.
+//! From a text to its tree, with as little parsing as will do.
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
+use std::ops::Range;
 
 use bstr::ByteSlice;
-use tree_sitter::{ParseOptions, ParseState, Parser};
 
 use super::build::build;
-use super::limits::{MAX_BYTES, MAX_PARSER_REPORTS};
+use super::limits::MAX_BYTES;
+use super::parser::Parsed;
+use super::skeleton::Skeleton;
 use super::{Grammar, Language, Limit, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,25 +18,45 @@ pub(crate) enum ParseError {
     Limit(Limit),
 }
 
+/// What spares the parser work.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Shortcuts<'s> {
+    /// The bytes of whole lines, in rising order, that become one leaf each. With any, an error
+    /// makes the text unparsable, because a fold may be its cause.
+    pub folds: &'s [Range<usize>],
+    /// Trees of other versions of the text: the nearest, then the one that it was parsed from.
+    pub similar: &'s [&'s Tree<'s>],
+}
+
 /// Parses a text in its plain form (see [`crate::text::form`]). An error in one part of it
 /// leaves a broken node there, and is listed in the tree.
 pub(crate) fn parse(text: &[u8], language: Language) -> Result<Tree<'_>, ParseError> {
+    parse_with(text, language, Shortcuts::default())
+}
+
+pub(crate) fn parse_with<'t>(
+    text: &'t [u8],
+    language: Language,
+    Shortcuts { folds, similar }: Shortcuts,
+) -> Result<Tree<'t>, ParseError> {
     if text.len() > MAX_BYTES {
         return Err(ParseError::Limit(Limit::Size));
     }
-    let grammar = language.grammar();
-    let parsed = run_parser(&for_parser(text, grammar), grammar)?;
-    if parsed.root_node().is_error() {
+    let (grammar, skeleton) = (language.grammar(), Skeleton::new(folds));
+    let seen = for_parser(skeleton.of(text), grammar);
+    let parsed = Parsed::new(seen, grammar, similar.first().map(|tree| &tree.parsed))?;
+    let root = parsed.tree.root_node();
+    if root.is_error() || (!folds.is_empty() && root.has_error()) {
         return Err(ParseError::Unparsable);
     }
-    build(text, grammar, &parsed).map_err(ParseError::Limit)
+    let tree = build(text, grammar, parsed, &skeleton, similar).map_err(ParseError::Limit)?;
+    if folds.iter().all(|fold| stands_alone(&tree, fold)) { Ok(tree) } else { Err(ParseError::Unparsable) }
 }
 
 /// What tree-sitter gets to see: bytes of the same length, without what it would stumble on.
-fn for_parser<'t>(text: &'t [u8], grammar: &Grammar) -> Cow<'t, [u8]> {
-    let mut seen = Cow::Borrowed(text);
-    if !text.is_utf8() {
-        let chunks = ByteSlice::utf8_chunks(text);
+fn for_parser<'t>(mut seen: Cow<'t, [u8]>, grammar: &Grammar) -> Cow<'t, [u8]> {
+    if !seen.is_utf8() {
+        let chunks = ByteSlice::utf8_chunks(&*seen);
         seen = chunks
             .flat_map(|chunk| chunk.valid().bytes().chain(chunk.invalid().iter().map(|_| b'x')))
             .collect();
@@ -44,17 +65,10 @@ fn for_parser<'t>(text: &'t [u8], grammar: &Grammar) -> Cow<'t, [u8]> {
     seen
 }
 
-fn run_parser(text: &[u8], grammar: &Grammar) -> Result<tree_sitter::Tree, ParseError> {
-    let mut parser = Parser::new();
-    parser.set_language(&grammar.parser).map_err(|_| ParseError::Unparsable)?;
-    let mut reports = 0;
-    let mut progress = |state: &ParseState| {
-        // Recovering from an error costs far more for each step.
-        reports += if state.has_error() { 10 } else { 1 };
-        if reports > MAX_PARSER_REPORTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    };
-    let options = ParseOptions::new().progress_callback(&mut progress);
-    let parsed =
-        parser.parse_with_options(&mut |at, _| text.get(at..).unwrap_or_default(), None, Some(options));
-    parsed.ok_or(ParseError::Limit(Limit::Parsing))
+/// Whether a fold lies between the entries of a list, or starts a block.
+fn stands_alone(tree: &Tree, fold: &Range<usize>) -> bool {
+    let start = fold.end - tree.text[fold.clone()].trim_ascii_start().len();
+    let leaf = tree.covering(start..start + 1);
+    let is_entry = leaf.parent().is_some_and(|entry| entry.is_entry() && entry.children().len() == 1);
+    leaf.is_folded() && (is_entry || leaf.sibling(-1).is_some_and(|before| before.text() == b"{"))
 }

@@ -3,11 +3,14 @@
 //! Between any two siblings there is only white space. The root's first and last children are empty
 //! leaves at the two ends of the file, so that the same holds there.
 
+use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 
 use super::grammar::Traits;
+use super::parser::Parsed;
 use super::profile::ListRule;
+use super::reuse::Reusable;
 use super::{Grammar, Kind};
 use crate::text::lines::{indentation, line_start};
 
@@ -50,11 +53,15 @@ pub(super) struct NodeData {
 pub(crate) struct Tree<'t> {
     pub text: &'t [u8],
     pub grammar: &'static Grammar,
+    pub(super) parsed: Parsed<'t>,
+    pub(super) reusable: Reusable,
     pub(super) nodes: Vec<NodeData>,
     pub(super) children: Vec<NodeId>,
     /// Where the parser met errors.
     pub errors: Vec<Range<usize>>,
     pub depth: usize,
+    /// Set when something asks for a list's elements and some are in a fold.
+    pub missed_elements: Cell<bool>,
 }
 
 impl Tree<'_> {
@@ -269,6 +276,11 @@ impl<'a> Node<'a> {
         self.kind() == Kind::ENTRY
     }
 
+    /// Whether it is a fold, or the entry of one. Its separators are part of its text.
+    pub fn is_folded(self) -> bool {
+        self.core().is_some_and(|core| core.kind() == Kind::FOLD)
+    }
+
     /// The element inside an entry, unless it holds only comments. Any other node is its own core.
     pub fn core(self) -> Option<Node<'a>> {
         match self.is_entry() {
@@ -284,7 +296,10 @@ impl<'a> Node<'a> {
 
     /// The children as the grammar has them: each entry's core, and no comments.
     pub fn elements(self) -> impl Iterator<Item = Node<'a>> {
-        self.parts().filter_map(Node::core).filter(|child| child.role() != Role::Comment)
+        let elements = self.parts().filter_map(Node::core).filter(|child| child.role() != Role::Comment);
+        elements.inspect(|element| {
+            element.tree.missed_elements.update(|missed| missed || element.kind() == Kind::FOLD)
+        })
     }
 
     /// The parent as the grammar has it: the list, not the entry.

@@ -237,6 +237,9 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
         let Some(list) = self.list.filter(|list| list.separator.is_some() && is_element(child.sample)) else {
             return false;
         };
+        if child.sample.is_folded() {
+            return false;
+        }
         let is_last = Some(index) == self.last_element;
         if !is_last && !list.separator_optional {
             return true;

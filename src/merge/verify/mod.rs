@@ -30,7 +30,7 @@ use super::emit::Placed;
 use super::inputs::Inputs;
 use super::{Cause, Fallback};
 use crate::syntax::keys::place;
-use crate::syntax::parse::{ParseError, parse};
+use crate::syntax::parse::ParseError;
 use crate::syntax::{Node, Tree};
 use crate::text::lines::{Hunk, Lines, diff_lines};
 use crate::text::words::words;
@@ -76,7 +76,7 @@ impl<'v, 't> Verifier<'v, 't> {
     pub fn new(inputs: &'v Inputs<'t>, text: &'v [u8]) -> Result<Self, Fallback> {
         let lines = Lines::new(text);
         let hunks = diff_lines(&inputs.lines.lines.base, &lines);
-        let tree = match parse(text, inputs.language) {
+        let tree = match inputs.parse_merged(&lines, &hunks) {
             Ok(tree) => Some(tree),
             Err(ParseError::Unparsable) => None,
             Err(ParseError::Limit(limit)) => return Err(Fallback::Limit(limit)),

@@ -4,7 +4,7 @@
 //! run of such lines. It is cut out of what the parser reads, and is one leaf in the tree.
 //!
 //! Folds are found before any parse, from brackets and indentation ([`outline`]), so they are a
-//! guess. [`parse_folded`](super::parse::parse_folded) gives a tree only if the rest has no error
+//! guess. [`parse_with`](super::parse::parse_with) gives a tree only if the rest has no error
 //! and each fold lies between the entries of a list.
 
 mod outline;

@@ -1,0 +1,70 @@
+//! Runs tree-sitter, within the limits, and incrementally where it can.
+
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point};
+
+use super::limits::MAX_PARSER_REPORTS;
+use super::parse::ParseError;
+use super::{Grammar, Limit};
+use crate::text::lines::{Lines, diff_lines};
+
+/// tree-sitter's own tree, with the text that it saw.
+pub(super) struct Parsed<'t> {
+    pub tree: tree_sitter::Tree,
+    seen: Cow<'t, [u8]>,
+}
+
+impl<'t> Parsed<'t> {
+    pub fn new(seen: Cow<'t, [u8]>, grammar: &Grammar, similar: Option<&Parsed>) -> Result<Self, ParseError> {
+        let edited = similar.and_then(|similar| similar.edited_into(&seen));
+        let mut tree = run(&seen, grammar, edited.as_ref())?;
+        // Recovery from an error depends on what was reused.
+        if edited.is_some() && tree.root_node().has_error() {
+            tree = run(&seen, grammar, None)?;
+        }
+        Ok(Parsed { tree, seen })
+    }
+
+    /// A copy of the tree in which the lines that differ from `text` are marked as changed.
+    fn edited_into(&self, text: &[u8]) -> Option<tree_sitter::Tree> {
+        // A last line without an end would need its column counted.
+        if self.tree.root_node().has_error() || !self.seen.ends_with(b"\n") || !text.ends_with(b"\n") {
+            return None;
+        }
+        let (old, new) = (Lines::new(&self.seen), Lines::new(text));
+        let mut tree = self.tree.clone();
+        for hunk in diff_lines(&old, &new) {
+            let start_byte = new.start(hunk.new.start);
+            tree.edit(&InputEdit {
+                start_byte,
+                old_end_byte: start_byte + old.bytes(hunk.old.clone()).len(),
+                new_end_byte: new.start(hunk.new.end),
+                start_position: Point::new(hunk.new.start, 0),
+                old_end_position: Point::new(hunk.new.start + hunk.old.len(), 0),
+                new_end_position: Point::new(hunk.new.end, 0),
+            });
+        }
+        Some(tree)
+    }
+}
+
+fn run(
+    text: &[u8],
+    grammar: &Grammar,
+    edited: Option<&tree_sitter::Tree>,
+) -> Result<tree_sitter::Tree, ParseError> {
+    let mut parser = Parser::new();
+    parser.set_language(&grammar.parser).map_err(|_| ParseError::Unparsable)?;
+    let mut reports = 0;
+    let mut progress = |state: &ParseState| {
+        // Recovering from an error costs far more for each step.
+        reports += if state.has_error() { 10 } else { 1 };
+        if reports > MAX_PARSER_REPORTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let options = ParseOptions::new().progress_callback(&mut progress);
+    let parsed =
+        parser.parse_with_options(&mut |at, _| text.get(at..).unwrap_or_default(), edited, Some(options));
+    parsed.ok_or(ParseError::Limit(Limit::Parsing))
+}
