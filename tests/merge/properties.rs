@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pleach::{Merge, MergeOptions, Method, Outcome, Sides};
+use pleach::{Cause, Merge, MergeOptions, Method, Outcome, Sides};
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -142,6 +142,11 @@ proptest! {
         let texts = values.each_ref().map(|value| if pretty { format!("{value:#}\n") } else { format!("{value}\n") });
         let merge = merge("a.json", texts.each_ref());
         let merged = (merge.outcome == Outcome::Clean).then(|| serde_json::from_slice::<Value>(&merge.text).unwrap());
-        prop_assert_eq!(merged, merge_values(values.each_ref().map(Some)).ok().flatten(), "{}\n{}", texts.concat(), text_of(&merge));
+        // Values that merge may still be in doubt: beside a removal, or while a side replaces them.
+        let removes = ours.iter().chain(&theirs).any(|(_, removes)| *removes);
+        let is_swept = merge.conflicts().iter().any(|conflict| matches!(conflict.cause, Cause::ReplacedName { .. }));
+        if merged.is_some() || !(removes || is_swept) {
+            prop_assert_eq!(merged, merge_values(values.each_ref().map(Some)).ok().flatten(), "{}\n{}", texts.concat(), text_of(&merge));
+        }
     }
 }

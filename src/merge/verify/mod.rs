@@ -7,6 +7,7 @@
 //! | [`ledger`] | what a side added is there, what it removed is gone, nothing comes from nowhere |
 //! | [`duplicates`] | no key is defined twice |
 //! | [`names`] | no new code uses a name that the other side removed |
+//! | [`revived`] | no entry that one side deleted comes back because the other moved it |
 //! | [`doubts`] | where git would have stopped, nothing suggests that the changes do not fit |
 //! | [`rerouted`] | there too, no new import is from a place that the other side moved away |
 //! | [`values`] | there too, in data, no value is added twice or while the other side replaces it |
@@ -16,6 +17,7 @@ mod duplicates;
 mod ledger;
 mod names;
 mod rerouted;
+mod revived;
 mod shape;
 #[cfg(all(test, feature = "rust"))]
 mod tests;
@@ -131,7 +133,8 @@ impl<'v, 't> Verifier<'v, 't> {
             self.inputs.language.grammar().dialect.mixtures(self.lines.text(), self.inputs.lines.texts());
         let mixtures =
             mixtures.into_iter().map(|flaw| self.fault(flaw.range, Cause::Inconsistent(flaw.rule)));
-        Ok([self.duplicates()?, self.removed_names(undecided)?, mixtures.collect()].concat())
+        Ok([self.duplicates()?, self.removed_names(undecided)?, self.revived(undecided)?, mixtures.collect()]
+            .concat())
     }
 
     /// The checks for a text that a merge of lines made, or a person.

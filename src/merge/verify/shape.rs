@@ -14,7 +14,7 @@ impl Verifier<'_, '_> {
             self.inputs.trees()?;
             return Ok(vec![Fault::at(&[], Cause::BrokenSyntax)]);
         };
-        let flaws = tree.grammar.dialect.flaws(tree);
+        let flaws = tree.flaws();
         if tree.errors.is_empty() && flaws.is_empty() {
             return Ok(Vec::new());
         }
@@ -31,7 +31,7 @@ impl Verifier<'_, '_> {
         }
         let known: Vec<String> = [inputs.ours, inputs.theirs]
             .iter()
-            .flat_map(|input| input.grammar.dialect.flaws(input))
+            .flat_map(|input| input.flaws())
             .map(|flaw| flaw.rule)
             .collect();
         let new_flaws = flaws.into_iter().filter(|flaw| !known.contains(&flaw.rule));

@@ -1,0 +1,77 @@
+//! No entry that one side deleted comes back because the other side moved it.
+//!
+//! To a merge of lines both sides made the same deletion, and one of them an unrelated addition.
+
+use std::ops::Range;
+
+use foldhash::HashSet;
+
+use super::{Fault, Undecided, Verifier};
+use crate::merge::{Cause, Fallback};
+use crate::syntax::keys::Key;
+use crate::syntax::{Node, Tree};
+use crate::text::Side;
+
+/// The space, name and variant of each entry from a node up to the root.
+type Address = Vec<(&'static str, Vec<u8>, Vec<u8>)>;
+
+impl Verifier<'_, '_> {
+    pub(super) fn revived(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
+        let lines = self.inputs.lines;
+        let agreed = lines.regions.iter().filter(|region| {
+            let texts = lines.text_of(region);
+            !texts.base.is_empty() && texts.ours.is_empty() && texts.theirs.is_empty()
+        });
+        let agreed: Vec<_> = agreed.map(|region| lines.lines.base.bytes(region.base.clone())).collect();
+        let Some(tree) = self.tree.as_ref().filter(|_| !agreed.is_empty()) else { return Ok(Vec::new()) };
+
+        let inputs = self.inputs.trees()?;
+        let is_open = |entry: &Node| undecided.iter().any(|change| change.old.contains(&entry.text()));
+        let deleted = agreed.into_iter().flat_map(|bytes| entries_in(inputs.base, bytes));
+        let deleted: HashSet<Address> = deleted.filter(|entry| !is_open(entry)).filter_map(address).collect();
+        let added = self.hunks.iter().flat_map(|hunk| entries_in(tree, self.lines.bytes(hunk.new.clone())));
+        let fault = |entry: Node| {
+            let wanted = address(entry).filter(|address| deleted.contains(address))?;
+            let deleted_in = Side::BRANCHES.into_iter().find(|&side| !has(inputs[side], &wanted))?;
+            Some(Fault::at(&[entry], Cause::DeletedAndEdited { deleted_in }))
+        };
+        Ok(added.filter_map(fault).collect())
+    }
+}
+
+/// The entries whose element starts in these bytes.
+fn entries_in<'a>(tree: &'a Tree<'a>, bytes: Range<usize>) -> impl Iterator<Item = Node<'a>> {
+    tree.overlapping(bytes).filter_map(|leaf| {
+        let entry = leaf.ancestors().find(|outer| outer.is_entry())?;
+        (entry.core()?.start() == leaf.start()).then_some(entry)
+    })
+}
+
+/// `None` unless the entry and all those around it have names.
+fn address(entry: Node) -> Option<Address> {
+    let step = |entry: Node| {
+        let key = Key::of(entry).filter(|key| !key.rule.repeats)?;
+        Some((key.identity().0, key.name, key.variant))
+    };
+    let is_import = entry.core().is_some_and(|core| core.grammar().dialect.imports(core).is_some());
+    let is_named = !is_import && Key::of(entry)?.rule.label.is_some();
+    // A file's one value, or its one document, needs no name.
+    let is_whole_file = |outer: &Node| {
+        let is_alone = [-1, 1].into_iter().all(|offset| {
+            outer.sibling(offset).is_none_or(|other| other.range().is_empty() || other.core().is_none())
+        });
+        outer.parent() == Some(outer.tree.root()) && is_alone && Key::of(*outer).is_none()
+    };
+    entry
+        .ancestors()
+        .filter(|outer| outer.is_entry() && !is_whole_file(outer))
+        .map(step)
+        .collect::<Option<_>>()
+        .filter(|_| is_named)
+}
+
+fn has(tree: &Tree, wanted: &Address) -> bool {
+    let leads_there = |entry: Node| address(entry).is_none_or(|own| wanted.ends_with(&own));
+    let mut nodes = tree.root().descendants_while(|node| !node.is_entry() || leads_there(node));
+    nodes.any(|node| node.is_entry() && address(node).as_ref() == Some(wanted))
+}
