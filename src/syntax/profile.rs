@@ -102,6 +102,8 @@ pub(crate) struct SetRule {
     pub by_text: bool,
     /// Such lists are sorted by custom, so one that is too short to show it counts as sorted.
     pub sorted: bool,
+    /// Neighbours tend to belong together, so an addition beside several deleted ones is a conflict.
+    pub grouped: bool,
 }
 
 /// Places in data files.

@@ -8,6 +8,7 @@
 mod branches;
 mod children;
 mod follow;
+mod groups;
 mod imports;
 mod order;
 mod region;

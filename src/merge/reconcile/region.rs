@@ -95,6 +95,7 @@ impl<'a> Siblings<'_, 'a> {
 
     /// Checks one hunk of each side, which overlap or touch in the base.
     fn check_pair(&self, hunks: Sides<&Hunk>) -> Result<(), Refusal> {
+        self.check_groups(hunks)?;
         let (ours, theirs) = (&hunks.ours.old, &hunks.theirs.old);
         let only_touch =
             (ours.end == theirs.start || theirs.end == ours.start) && !(ours.is_empty() && theirs.is_empty());

@@ -47,12 +47,13 @@ struct Doubter<'d, 'v, 't> {
 impl Verifier<'_, '_> {
     pub fn doubts(&self) -> Result<Vec<Fault>, Fallback> {
         let lines = self.inputs.lines;
-        let Some(tree) = self.tree.as_ref().filter(|tree| !tree.grammar.profile.names.uses.is_empty()) else {
-            return Ok(Vec::new());
-        };
+        let Some(tree) = &self.tree else { return Ok(Vec::new()) };
         let disputed = lines.regions.iter().filter(|region| lines.text_of(region).winner().is_none());
         let disputes = disputed
             .map(|region| Dispute { region, merged: self.lines.bytes(map_range(&self.hunks, &region.base)) });
+        if tree.grammar.profile.names.uses.is_empty() {
+            return Ok(self.doubtful_values(tree, disputes.map(|dispute| dispute.merged)));
+        }
         let doubter =
             Doubter { verifier: self, tree, inputs: self.inputs.trees()?, disputes: disputes.collect() };
         let imports = [doubter.unused_imports(), doubter.dropped_imports(), self.rerouted_imports(tree)?];
