@@ -39,7 +39,7 @@ pub(crate) struct Profile {
     pub connectives: Vec<String>,
     /// Kinds or tokens in the order that the grammar demands, for when both sides add one.
     pub modifiers: Vec<String>,
-    /// Statements that control does not get past.
+    /// Statements or expressions that control does not get past.
     pub exits: Kinds,
     /// An import statement lists its names flatly, so its versions merge as any other node does. And
     /// an imported name clashes with a key that has no space.

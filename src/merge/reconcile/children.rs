@@ -51,6 +51,9 @@ impl<'a> Reconciler<'a> {
         let (twins, imports) = Default::default();
         let mut siblings =
             Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
+        if siblings.guesses_among_equals() {
+            return None;
+        }
         siblings.merge(&[]).or_else(|| {
             // A conflict cannot hold one end of a move, so the moves become deletions and insertions.
             let moves = siblings.moves();

@@ -7,6 +7,7 @@
 
 mod branches;
 mod children;
+mod equals;
 mod follow;
 mod groups;
 mod imports;

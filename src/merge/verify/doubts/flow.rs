@@ -26,7 +26,9 @@ fn neighbour(entry: Node<'_>, direction: isize) -> Option<Node<'_>> {
 /// The entries that come right after an exit, where either of the two is among `entries`.
 fn unreachable<'a>(entries: &[Node<'a>]) -> impl Iterator<Item = Node<'a>> {
     let is_exit = |entry: Node| {
-        entry.core().is_some_and(|core| core.grammar().profile.exits.iter().any(|kind| core.is(kind)))
+        // In some grammars an exit is an expression, which its statement starts with.
+        let starts = std::iter::successors(entry.core(), |outer| outer.children().next());
+        starts.take(2).any(|node| node.grammar().profile.exits.iter().any(|kind| node.is(kind)))
     };
     entries.iter().filter(|entry| entry.core().is_some()).filter_map(move |&entry| match is_exit(entry) {
         true => neighbour(entry, 1),
