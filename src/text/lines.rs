@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use imara_diff::{Algorithm, Diff, InternedInput};
 
+use super::stretches::stretches;
+
 /// A text with an index of its lines. Each line includes its line end.
 pub(crate) struct Lines<'t> {
     text: &'t [u8],
@@ -66,7 +68,21 @@ pub(crate) struct Hunk {
 
 /// The changed lines, found by the histogram method and slid down, as in git's own merge.
 pub(crate) fn diff_lines(old: &Lines, new: &Lines) -> Vec<Hunk> {
-    diff_with(Algorithm::Histogram, old.iter(), new.iter())
+    let mut hunks = Vec::new();
+    for Hunk { old: before, new: after } in stretches(old, new) {
+        let found = diff_with(
+            Algorithm::Histogram,
+            before.clone().map(|at| old.line(at)),
+            after.clone().map(|at| new.line(at)),
+        );
+        let within = |outer: &Range<usize>, own: Range<usize>| outer.start + own.start..outer.start + own.end;
+        hunks.extend(
+            found
+                .into_iter()
+                .map(|hunk| Hunk { old: within(&before, hunk.old), new: within(&after, hunk.new) }),
+        );
+    }
+    hunks
 }
 
 /// Myers' diff of two flat sequences, as the pairs of positions that it keeps. On long sequences

@@ -13,6 +13,7 @@ pub(crate) mod lines;
 pub(crate) mod marker_reader;
 pub(crate) mod markers;
 mod sides;
+mod stretches;
 pub(crate) mod words;
 
 pub use sides::{Side, Sides};

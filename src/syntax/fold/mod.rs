@@ -39,6 +39,8 @@ pub(crate) struct FoldRules {
     newline_ends: bool,
     /// A line that ends in `:` opens an indented list.
     offside: bool,
+    /// Any sign may stand in bare text, so only indentation counts. Text under a `|` or `>` stays.
+    bare_text: bool,
 }
 
 /// Lines that a side changed.
@@ -82,6 +84,8 @@ enum Enclosure {
     Indented,
     /// Its elements may be part of a key, or it does not end where a line does: all stay.
     Pinned,
+    /// It is no list at all.
+    Text,
 }
 
 struct Folder<'f> {
@@ -125,7 +129,7 @@ impl Folder<'_> {
                 continue;
             };
             let is_subscript = matches!(text.trim_ascii_end(), [.., before, b'['] if is_word_byte(*before));
-            if !head.is_shown {
+            if !head.is_shown && enclosure != Enclosure::Text {
                 self.fold_list(
                     at..at + length,
                     if is_subscript { Enclosure::Pinned } else { enclosure },
@@ -139,13 +143,17 @@ impl Folder<'_> {
     /// If a line opens a list: how many of the lines below are inside it.
     fn list_after(&self, head: Line, below: &[Line]) -> Option<(usize, Enclosure)> {
         let inner = below.first()?.depth;
+        if self.rules.bare_text && b"|>-+".contains(&head.last) {
+            let is_text = |line: &&Line| line.start == Start::Blank || line.indentation > head.indentation;
+            return Some((below.iter().take_while(is_text).count(), Enclosure::Text));
+        }
         if head.last == b':' && inner == 0 && self.rules.offside {
             let margin = below.iter().find(|line| line.start == Start::Code)?.indentation;
             let is_outside =
                 |line: &Line| line.start == Start::Code && line.depth == 0 && line.indentation < margin;
             return Some((below.iter().position(is_outside).unwrap_or(below.len()), Enclosure::Indented));
         }
-        b"{[(".contains(&head.last).then_some(())?;
+        (!self.rules.bare_text && b"{[(".contains(&head.last)).then_some(())?;
         let length = below.iter().position(|line| line.least_depth < inner)?;
         let is_closed = head.last != b'(' && b"}]".contains(&below[length].first);
         Some((length, if is_closed { Enclosure::Closed } else { Enclosure::Pinned }))
@@ -187,7 +195,8 @@ impl Folder<'_> {
     fn are_apart(&self, before: usize, at: usize) -> bool {
         let (last, line) = (self.outline[before], self.outline[at]);
 
-        let ends = b";,}".contains(&last.last)
+        let ends = self.rules.bare_text
+            || b";,}".contains(&last.last)
             || (self.rules.newline_ends
                 && last.first != b'@'
                 && (is_word_byte(last.last) || b")]\"'`".contains(&last.last)));
@@ -199,7 +208,7 @@ impl Folder<'_> {
         let starts = match line.first {
             // Else it is the body of the line above.
             b'{' => last.last == b',' && b"{}".contains(&last.first),
-            first => is_word_byte(first) || b"\"'#@[$".contains(&first),
+            first => is_word_byte(first) || b"\"'#@[$/".contains(&first),
         };
         ends && starts && !self.rules.continuations.iter().any(continues)
     }

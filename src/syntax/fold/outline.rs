@@ -57,7 +57,8 @@ pub(super) fn outline(lines: &Lines, rules: &FoldRules) -> Option<Vec<Line>> {
     let mut is_telling = [false; 256];
     let openers =
         rules.quotes.iter().map(|quote| &quote.open).chain(&rules.line_comments).chain(&rules.unless);
-    for byte in openers.filter_map(|opener| opener.bytes().next()).chain(*b"()[]{}") {
+    let brackets = if rules.bare_text { "" } else { "()[]{}" };
+    for byte in openers.filter_map(|opener| opener.bytes().next()).chain(brackets.bytes()) {
         is_telling[usize::from(byte)] = true;
     }
     let mut reader = Reader { rules, is_telling, depth: 0, open: None };

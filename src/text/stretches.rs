@@ -1,0 +1,80 @@
+//! Cuts the diff of two long texts into short ones.
+//!
+//! The histogram method reads all that is left once for each change that it finds, so scattered
+//! changes in a long text would take quadratic time.
+
+use foldhash::HashMap;
+
+use super::lines::{Hunk, Lines, hunks_between};
+
+/// Shorter texts are compared whole, exactly as git does.
+const FEWEST_LINES: usize = 8192;
+/// A cut is tried after this many lines.
+const SPACING: usize = 512;
+/// It is made in the middle of this many lines that each text has once.
+const RUN: usize = 9;
+
+/// The parts of two texts that lie between lines which they surely share.
+pub(super) fn stretches(old: &Lines, new: &Lines) -> Vec<Hunk> {
+    let cuts =
+        if old.len().min(new.len()) < FEWEST_LINES { Vec::new() } else { in_order(shared_runs(old, new)) };
+    hunks_between(cuts, (old.len(), new.len()))
+}
+
+/// The middle lines of some runs that each text has once, in the order of `old`.
+fn shared_runs(old: &Lines, new: &Lines) -> Vec<(usize, usize)> {
+    let samples: Vec<usize> = (SPACING..old.len() - RUN).step_by(SPACING).collect();
+    let mut found: HashMap<&[u8], [Vec<usize>; 2]> =
+        samples.iter().map(|&at| (old.slice(at..at + RUN), Default::default())).collect();
+    for (side, lines) in [old, new].into_iter().enumerate() {
+        for at in 0..lines.len() - RUN {
+            let places = found.get_mut(lines.slice(at..at + RUN)).map(|places| &mut places[side]);
+            places.into_iter().filter(|places| places.len() < 2).for_each(|places| places.push(at));
+        }
+    }
+    let only_pair = |&at: &usize| match found[old.slice(at..at + RUN)].each_ref().map(Vec::as_slice) {
+        [[old], [new]] => Some((old + RUN / 2, new + RUN / 2)),
+        _ => None,
+    };
+    samples.iter().filter_map(only_pair).collect()
+}
+
+/// The pairs that cross no other. Code that moved is thus compared whole, with all that it passed.
+fn in_order(pairs: Vec<(usize, usize)>) -> Vec<(usize, usize)> {
+    let mut lowest_after = vec![usize::MAX; pairs.len() + 1];
+    for (at, &(_, new)) in pairs.iter().enumerate().rev() {
+        lowest_after[at] = lowest_after[at + 1].min(new);
+    }
+    let mut highest_before = 0;
+    let uncrossed = pairs.into_iter().zip(&lowest_after[1..]).filter(|&((_, new), &after)| {
+        let is_above = new > highest_before;
+        highest_before = highest_before.max(new);
+        is_above && new < after
+    });
+    uncrossed.map(|(pair, _)| pair).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::lines::diff_lines;
+    use super::*;
+
+    fn numbered(numbers: impl Iterator<Item = usize>) -> String {
+        numbers.map(|number| format!("{number}\n")).collect()
+    }
+
+    #[test]
+    fn a_long_text_is_cut_and_gives_the_same_hunks() {
+        let (old, new) = (numbered(0..20_000), numbered((0..20_000).filter(|line| line % 1000 != 7)));
+        let (old, new) = (Lines::new(old.as_bytes()), Lines::new(new.as_bytes()));
+        assert_eq!(stretches(&old, &new).len(), 40);
+        let removal =
+            |nth: usize| Hunk { old: nth * 1000 + 7..nth * 1000 + 8, new: nth * 999 + 7..nth * 999 + 7 };
+        assert_eq!(diff_lines(&old, &new), (0..20).map(removal).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn no_cut_goes_through_a_move() {
+        assert_eq!(in_order(vec![(1, 1), (2, 5), (3, 3), (4, 4), (6, 6)]), [(1, 1), (6, 6)]);
+    }
+}
