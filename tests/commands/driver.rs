@@ -22,12 +22,13 @@ fn merge_rebase_and_cherry_pick_go_through() {
 #[test]
 fn revert_goes_through() {
     let sandbox = Sandbox::repository().installed();
-    for text in [NEIGHBOURS[0], NEIGHBOURS[1], NEIGHBOURS_MERGED] {
-        sandbox.write(FILE, text);
+    let text = |ash, elm| format!("const ASH: u8 = {ash};\nconst ELM: u8 = {elm};\n");
+    for (ash, elm) in [(1, 5), (2, 5), (2, 6)] {
+        sandbox.write(FILE, text(ash, elm));
         sandbox.commit();
     }
     sandbox.git(&["revert", "HEAD~"]).exits(0);
-    assert_eq!(sandbox.read(FILE), NEIGHBOURS[2]);
+    assert_eq!(sandbox.read(FILE), text(1, 6));
 }
 
 #[test]
