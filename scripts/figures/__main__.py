@@ -1,0 +1,44 @@
+"""Measures the figures in docs/benchmarks.md, and writes them there.
+
+Needs git 2.44 or later, cargo, GNU time, and mergiraf, weave-driver and difft on PATH.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import ablation
+import diffs
+import generated
+import merges
+from clones import find_clones
+from page import replace_section
+from programs import build, missing_programs
+
+SECTIONS = ("merges", "diffs", "growth", "rebase", "ablation")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/figures", description=__doc__)
+    parser.add_argument("clones", type=Path, help="a folder of OWNER+NAME clones; those that it lacks are cloned")
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
+    parser.add_argument("--pleach", type=Path, help="measure this binary, and build none")
+    arguments = parser.parse_args()
+    if missing := missing_programs():
+        sys.exit(f"not on PATH: {', '.join(missing)}")
+    clones = find_clones(arguments.clones)
+    pleach = arguments.pleach.resolve() if arguments.pleach else build()
+    measure = {
+        "merges": lambda: merges.measure(pleach, clones),
+        "diffs": lambda: diffs.measure(pleach, clones),
+        "growth": lambda: generated.measure_growth(pleach),
+        "rebase": lambda: generated.measure_rebase(pleach),
+        "ablation": lambda: ablation.measure(pleach, clones),
+    }
+    for section in arguments.only:
+        text = measure[section]()
+        print(text, flush=True)
+        replace_section(section, text)
+
+
+main()

@@ -1,0 +1,76 @@
+"""The repositories whose history is measured, and its replay."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+# Each with the commit whose history counts.
+REPOSITORIES = {
+    "matrix-org/matrix-rust-sdk": "64b12e0b808969c284c94f0ea239f37d6746d6e2",
+    "rust-lang/rustfmt": "1191d91d83f5582766404b4e912d19cd89866d56",
+    "pallets/werkzeug": "1b00618e787f40dfb21eba29caf8f8be7c8e1d93",
+    "prometheus/alertmanager": "68fb2d5759b3a92c0bb2a1a13d4ef7ff5b06256d",
+    "matrix-org/matrix-appservice-irc": "ef5eb44fea268690b423509c74dac47ac032978e",
+    "FasterXML/jackson-core": "b367da1c30a25e99fbf2c30876e948b578c86846",
+    "nlohmann/json": "199dea11b17c533721b26249e2dcaee6ca1d51d3",
+    "DapperLib/Dapper": "6d48ef664acc7298c649e2d449d903b3360d5a90",
+    "twigphp/Twig": "ca67cda8d0f1ddf5f2197054fb29f403c9d0eb5a",
+}
+
+
+@dataclass(frozen=True)
+class Clone:
+    folder: Path
+    commit: str
+
+
+@dataclass(frozen=True)
+class Result:
+    verdict: str
+    ms: float
+    conflict_lines: int
+
+    @property
+    def is_right(self) -> bool:
+        return self.verdict in ("exact", "same", "reordered")
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.verdict in ("differs", "broken")
+
+
+@dataclass(frozen=True)
+class Case:
+    clone: Clone
+    merge: str
+    path: str
+    language: str
+    results: dict[str, Result]
+
+
+def find_clones(folder: Path) -> list[Clone]:
+    clones = []
+    for name, commit in REPOSITORIES.items():
+        clone = folder / name.replace("/", "+")
+        if not clone.exists():
+            subprocess.run(["git", "clone", "--bare", "--", f"https://github.com/{name}", clone], check=True)
+        clones.append(Clone(clone, commit))
+    return clones
+
+
+def replay(pleach: Path, clones: list[Clone], drivers: dict[str, str]) -> list[Case]:
+    """Every file that conflicts by lines, with what each driver made of it."""
+    against = [word for command in drivers.values() for word in ("--against", command)]
+    # One at a time, or the drivers would slow each other.
+    environment = {**os.environ, "RAYON_NUM_THREADS": "1"}
+    cases = []
+    for clone in clones:
+        command = [str(pleach), "replay", "--json", *against, clone.commit]
+        report = json.loads(subprocess.check_output(command, cwd=clone.folder, env=environment))
+        for case in report["cases"]:
+            results = [Result(one["verdict"], one["ms"], one["conflict_lines"]) for one in case["results"][1:]]
+            named = dict(zip(drivers, results, strict=True))
+            cases.append(Case(clone, case["merge"], case["path"], case["language"], named))
+    return cases
