@@ -76,7 +76,20 @@ pub(super) fn resolutions<Why>(
             .unwrap_or_default();
         Some(Resolution { lines, place, versions, reasons: found })
     };
-    disputed.into_iter().filter_map(resolution).collect()
+    let mut found: Vec<Resolution> = disputed.into_iter().filter_map(resolution).collect();
+
+    // A version that was chosen is always told: also beside an open conflict, or where it moved to.
+    let to_merged = if emitted == text { Vec::new() } else { diff_lines(&emitted_lines, &merged) };
+    for (bytes, reason) in reasons.iter().filter(|(_, reason)| *reason == Reason::NewestVersion) {
+        let line = emitted_lines.line_at(bytes.end.saturating_sub(1));
+        let lines = map_range(&to_merged, &(line..line + 1));
+        if !found.iter().any(|told| told.lines.contains(&lines.start) && told.reasons.contains(reason)) {
+            let place = tree.map(|tree| place(tree.covering(bytes.clone()))).unwrap_or_default();
+            found.push(Resolution { lines, place, versions: Default::default(), reasons: vec![*reason] });
+        }
+    }
+    found.sort_by_key(|resolution| resolution.lines.start);
+    found
 }
 
 /// The regions that conflict by lines, each with its lines in the line merge that takes our side.

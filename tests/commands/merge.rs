@@ -61,3 +61,16 @@ fn favor_is_told_where_no_language_is_known() {
     let run = merge(&Sandbox::outside(), CLASH, &["--favor=union"]).exits(0);
     assert_eq!(run.says("resolved its conflicts by the favor setting").out, CLASH[1..].concat());
 }
+
+#[cfg(feature = "json")]
+#[test]
+fn a_newer_version_beside_a_conflict_is_told() {
+    let sandbox = Sandbox::outside();
+    for (name, hazel, rowan) in [("base", "1", "1"), ("ours", "2", "^2"), ("theirs", "3", "~3")] {
+        let pairs = format!("\"hazel\": \"{hazel}\",\n\"rowan\": \"{rowan}\"");
+        sandbox.write(name, format!("{{\"dependencies\": {{\n{pairs}\n}}}}\n"));
+    }
+    let run =
+        sandbox.pleach(&["merge", "base", "ours", "theirs", "--path=package.json", "--versions=newest"]);
+    assert!(run.exits(1).err.contains("resolved 1 conflict, 1 by taking the newer version"));
+}

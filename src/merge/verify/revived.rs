@@ -29,13 +29,18 @@ impl Verifier<'_, '_> {
         let is_open = |entry: &Node| undecided.iter().any(|change| change.old.contains(&entry.text()));
         let deleted = agreed.into_iter().flat_map(|bytes| entries_in(inputs.base, bytes));
         let deleted: HashSet<Address> = deleted.filter(|entry| !is_open(entry)).filter_map(address).collect();
-        let added = self.hunks.iter().flat_map(|hunk| entries_in(tree, self.lines.bytes(hunk.new.clone())));
-        let fault = |entry: Node| {
-            let wanted = address(entry).filter(|address| deleted.contains(address))?;
-            let deleted_in = Side::BRANCHES.into_iter().find(|&side| !has(inputs[side], &wanted))?;
+        let revived = entries_at(tree, &deleted);
+        if revived.is_empty() {
+            return Ok(Vec::new());
+        }
+        let kept = inputs.map(|input| -> HashSet<Address> {
+            entries_at(input, &deleted).into_iter().map(|(address, _)| address).collect()
+        });
+        let fault = |(address, entry): (Address, Node)| {
+            let deleted_in = Side::BRANCHES.into_iter().find(|&side| !kept[side].contains(&address))?;
             Some(Fault::at(&[entry], Cause::DeletedAndEdited { deleted_in }))
         };
-        Ok(added.filter_map(fault).collect())
+        Ok(revived.into_iter().filter_map(fault).collect())
     }
 }
 
@@ -70,8 +75,13 @@ fn address(entry: Node) -> Option<Address> {
         .filter(|_| is_named)
 }
 
-fn has(tree: &Tree, wanted: &Address) -> bool {
-    let leads_there = |entry: Node| address(entry).is_none_or(|own| wanted.ends_with(&own));
-    let mut nodes = tree.root().descendants_while(|node| !node.is_entry() || leads_there(node));
-    nodes.any(|node| node.is_entry() && address(node).as_ref() == Some(wanted))
+/// The entries that a tree has at these addresses.
+fn entries_at<'a>(tree: &'a Tree<'a>, wanted: &HashSet<Address>) -> Vec<(Address, Node<'a>)> {
+    let around: HashSet<&[_]> =
+        wanted.iter().flat_map(|inner| (1..inner.len()).map(|outer| &inner[outer..])).collect();
+    let leads_there = |entry: Node| address(entry).is_none_or(|own| around.contains(&own[..]));
+    let nodes =
+        tree.root().descendants_while(|node| !wanted.is_empty() && (!node.is_entry() || leads_there(node)));
+    let entries = nodes.filter(|node| node.is_entry()).filter_map(|entry| Some((address(entry)?, entry)));
+    entries.filter(|(address, _)| wanted.contains(address)).collect()
 }
