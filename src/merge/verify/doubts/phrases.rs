@@ -1,7 +1,10 @@
 //! Doubts that the words alone raise: a new copy of a phrase that the other side rewrote, and a line
 //! that each side brought.
 
+use std::cell::LazyCell;
 use std::ops::Range;
+
+use foldhash::HashSet;
 
 use super::{Dispute, Doubter, MOST_COUNTED, lossy};
 use crate::merge::Cause;
@@ -15,6 +18,8 @@ const MOST_REPLACED: usize = 4;
 const MOST_REPLACING: usize = 8;
 /// Longer disputes are not compared by their tokens.
 const MOST_TOKENS: usize = 3000;
+/// A sweep shows in the first edits of a dispute.
+const MOST_EDITS: usize = 50;
 
 fn count(phrase: &[&[u8]], within: &[&[u8]]) -> usize {
     within.windows(phrase.len()).filter(|window| *window == phrase).count()
@@ -54,7 +59,7 @@ impl Doubter<'_, '_, '_> {
                         && !has_phrase(self.inputs[side].text, phrase)
                 })
             };
-            let edits = edits.iter().take(MOST_COUNTED);
+            let edits = edits.iter().take(MOST_EDITS);
             let stale = edits.flat_map(|edit| phrases(edit, &own[side])).find(is_copied)?;
             let places: Vec<_> = token_ranges(texts.base).skip(stale.start).take(stale.len()).collect();
             let spelt = lossy(&texts.base[places.first()?.start..places.last()?.end]);
@@ -65,14 +70,12 @@ impl Doubter<'_, '_, '_> {
 
     /// One side wrote a line over an old one and the other beside it, and now it is there twice.
     pub(super) fn doubled_lines(&self) -> Vec<Fault> {
+        let lines = &self.verifier.inputs.lines.lines;
+        let known =
+            LazyCell::new(|| doubled(&lines.ours).chain(doubled(&lines.theirs)).collect::<HashSet<_>>());
         let doubt = |dispute: &Dispute| {
             let merged = Lines::new(&self.tree.text[dispute.merged.clone()]);
-            let is_new = |line: &&[u8]| {
-                let has_it =
-                    |side: Side| doubled(&self.verifier.inputs.lines.lines[side]).any(|own| own == *line);
-                !Side::BRANCHES.into_iter().any(has_it)
-            };
-            let line = doubled(&merged).take(MOST_COUNTED).find(is_new)?;
+            let line = doubled(&merged).find(|line| !known.contains(line))?;
             Some(self.verifier.fault(dispute.merged.clone(), Cause::Surplus(lossy(line))))
         };
         self.disputes.iter().take(MOST_COUNTED).filter_map(doubt).collect()

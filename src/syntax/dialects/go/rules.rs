@@ -5,6 +5,7 @@ use foldhash::HashSet;
 
 use crate::syntax::dialects::Flaw;
 use crate::syntax::{Kind, Node, Role, Tree};
+use crate::text::lines::line_start;
 use crate::text::words::words;
 
 /// A variable whose scope goes on for more words than this is taken to be used.
@@ -19,9 +20,9 @@ pub(super) fn flaws(tree: &Tree) -> Vec<Flaw> {
             "return_statement" if miscounts(node) == Some(true) => {
                 flaw(node, "a return has another number of values than its function has results".into());
             }
-            "short_var_declaration" => {
+            "short_var_declaration" | "FOLD" => {
                 for name in unused(node) {
-                    flaw(name, format!("{} is declared and not used", name.text().as_bstr()));
+                    flaw(node, format!("{} is declared and not used", name.as_bstr()));
                 }
             }
             "field_declaration" | "method_declaration" => {
@@ -59,16 +60,18 @@ fn miscounts(statement: Node) -> Option<bool> {
     Some(values.len() != results)
 }
 
-/// The variables that no later text of their scope mentions.
-fn unused(declaration: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let end = declaration.owner().unwrap_or(declaration).end();
-    let is_clause = declaration.owner().is_some_and(|owner| owner.is("for_clause"));
-    let rest = &declaration.tree.text[declaration.end()..end];
-    let names: Vec<Node> = declaration.field("left").into_iter().flat_map(named).collect();
-    // With several names, one may be an old variable that is only assigned.
-    let only = Some(names).filter(|names| names.len() == 1 && !is_clause).into_iter().flatten();
-    only.filter(move |name| {
-        !words(rest).enumerate().any(|(at, word)| word == name.text() || at > MOST_SEARCHED)
+/// The variables that some statements declare alone, and that no later text of their scope mentions.
+/// The statements may be folded, so their text is read.
+fn unused(statements: Node<'_>) -> impl Iterator<Item = &[u8]> {
+    let scope = statements.owner().filter(|owner| !owner.is("for_clause"));
+    let text = &statements.tree.text[statements.start()..scope.map_or(statements.start(), Node::end)];
+    let own = &text[..statements.text().len().min(text.len())];
+    own.find_iter(" := ").filter_map(move |at| {
+        let before = &text[line_start(text, at)..at];
+        let name = before.strip_prefix(statements.indentation()).unwrap_or(before);
+        let is_used =
+            || words(&text[at..]).enumerate().any(|(count, word)| word == name || count > MOST_SEARCHED);
+        (words(name).next() == Some(name) && !is_used()).then_some(name)
     })
 }
 
