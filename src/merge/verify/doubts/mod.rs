@@ -58,7 +58,8 @@ impl Verifier<'_, '_> {
             Doubter { verifier: self, tree, inputs: self.inputs.trees()?, disputes: disputes.collect() };
         let imports = [doubter.unused_imports(), doubter.dropped_imports(), self.rerouted_imports(tree)?];
         let mut faults = [doubter.swept_words(), doubter.parallel_work(), imports.concat()].concat();
-        faults.extend([doubter.stale_phrases(), doubter.doubled_lines(), doubter.changed_flow()].concat());
+        faults.extend([doubter.stale_phrases(), doubter.doubled_lines(), doubter.minified_lines()].concat());
+        faults.extend(doubter.changed_flow());
         Ok(faults)
     }
 }

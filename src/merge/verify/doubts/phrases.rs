@@ -1,9 +1,10 @@
-//! Doubts that the words alone raise: a new copy of a phrase that the other side rewrote, and a line
-//! that each side brought.
+//! Doubts that the words alone raise: a new copy of a phrase that the other side rewrote, a line
+//! that each side brought, and lines that a tool wrote.
 
 use std::cell::LazyCell;
 use std::ops::Range;
 
+use bstr::ByteSlice;
 use foldhash::HashSet;
 
 use super::{Dispute, Doubter, MOST_COUNTED, lossy};
@@ -20,6 +21,8 @@ const MOST_REPLACING: usize = 8;
 const MOST_TOKENS: usize = 3000;
 /// A sweep shows in the first edits of a dispute.
 const MOST_EDITS: usize = 50;
+/// No person writes a longer line of code.
+const LONGEST_WRITTEN: usize = 500;
 
 fn count(phrase: &[&[u8]], within: &[&[u8]]) -> usize {
     within.windows(phrase.len()).filter(|window| *window == phrase).count()
@@ -66,6 +69,19 @@ impl Doubter<'_, '_, '_> {
             let name = spelt.split_whitespace().collect::<Vec<_>>().join(" ");
             Some(self.verifier.fault(dispute.merged.clone(), Cause::ReplacedName { name, replaced_in: side }))
         })
+    }
+
+    /// Two runs of a minifier give one name to different things, so their outputs do not mix.
+    pub(super) fn minified_lines(&self) -> Vec<Fault> {
+        let is_minified = |dispute: &&Dispute| {
+            let texts = self.verifier.inputs.lines.text_of(dispute.region);
+            let long = texts
+                .map(|text| text.lines().filter(|line| line.len() > LONGEST_WRITTEN).collect::<Vec<_>>());
+            !long.base.is_empty() && long.winner().is_none()
+        };
+        let cause = Cause::Inconsistent("both sides changed a line that looks generated".into());
+        let minified = self.disputes.iter().filter(is_minified);
+        minified.map(|dispute| self.verifier.fault(dispute.merged.clone(), cause.clone())).collect()
     }
 
     /// One side wrote a line over an old one and the other beside it, and now it is there twice.
