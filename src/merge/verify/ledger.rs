@@ -7,7 +7,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use foldhash::HashMap;
+use bstr::ByteSlice;
+use foldhash::{HashMap, HashSet};
 
 use super::{Fault, Undecided, Verifier};
 use crate::merge::{Cause, Fallback};
@@ -15,7 +16,7 @@ use crate::syntax::dialects::Import;
 use crate::syntax::keys::place;
 use crate::syntax::{Node, Tree};
 use crate::text::lines::{Hunk, Lines};
-use crate::text::words::{is_word_byte, token_ranges, tokens};
+use crate::text::words::{is_word_byte, token_ranges, tokens, words};
 use crate::text::{Side, Sides};
 
 #[derive(Clone, Copy, Default)]
@@ -134,13 +135,12 @@ impl Verifier<'_, '_> {
         Ok(suspects(&ledger).into_iter().take(20).map(fault).collect())
     }
 
-    /// Imports are spelt anew. And where both sides changed, a diff of lines keeps lines that merely
-    /// look the same, such as `}`, and so hides that both sides removed or added them.
+    /// Imports are spelt anew. And where both sides changed, a diff of lines keeps common lines that
+    /// merely look the same, such as `}`, and so hides that both sides removed or added them.
     fn allow_for_respelling<'l>(&'l self, ledger: &mut Ledger<'l>, trees: Sides<&'l Tree<'l>>) {
         let statements = trees.map(import_statements);
-        let hashes = statements
-            .as_ref()
-            .map(|all| all.iter().map(|(entry, _)| entry.hash()).collect::<foldhash::HashSet<_>>());
+        let hashes =
+            statements.as_ref().map(|all| all.iter().map(|(entry, _)| entry.hash()).collect::<HashSet<_>>());
         let changed = statements
             .iter()
             .flatten()
@@ -155,19 +155,18 @@ impl Verifier<'_, '_> {
             ledger.enter(leaf.text(), |account| account.leeway += 1);
         }
         let lines = self.inputs.lines;
-        for region in &lines.regions {
-            let texts = lines.text_of(region);
-            if texts.ours != texts.base && texts.theirs != texts.base {
-                for side in Side::ALL {
-                    let own = lines.lines[side].slice(region[side].clone());
-                    let recurs = |line: &&[u8]| Lines::new(texts.base).iter().any(|other| other == *line);
-                    let kept = Lines::new(own)
-                        .iter()
-                        .filter(|line| side != Side::Base && texts.base.len() < 1 << 16 && recurs(line))
-                        .collect::<Vec<_>>();
-                    kept.into_iter().for_each(|line| ledger.enter(line, |account| account.leeway += 1));
-                }
+        let mut counts = HashMap::<&[u8], usize>::default();
+        lines.lines.base.iter().for_each(|line| *counts.entry(line.trim_ascii()).or_default() += 1);
+        for texts in lines.regions.iter().map(|region| lines.text_of(region)) {
+            if texts.ours == texts.base || texts.theirs == texts.base {
+                continue;
             }
+            let old: HashSet<&[u8]> = texts.base.lines().collect();
+            let kept = texts.ours.lines().chain(texts.theirs.lines()).filter(|line| old.contains(line));
+            let is_common = |line: &&[u8]| {
+                words(line).count() < 2 || counts.get(line.trim_ascii()).is_some_and(|&count| count > 1)
+            };
+            kept.filter(is_common).for_each(|line| ledger.enter(line, |account| account.leeway += 1));
         }
     }
 

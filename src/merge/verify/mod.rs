@@ -23,7 +23,7 @@ mod shape;
 mod tests;
 mod values;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -62,6 +62,7 @@ pub(super) struct Verifier<'v, 't> {
     /// `None` if the grammar makes nothing of it.
     pub tree: Option<Tree<'v>>,
     changed_words: OnceCell<ChangedWords<'t>>,
+    new_lines: RefCell<Sides<HashMap<usize, bool>>>,
 }
 
 type ChangedWords<'t> = HashMap<&'t [u8], Sides<(usize, usize)>>;
@@ -83,7 +84,14 @@ impl<'v, 't> Verifier<'v, 't> {
             Err(ParseError::Unparsable) => None,
             Err(ParseError::Limit(limit)) => return Err(Fallback::Limit(limit)),
         };
-        Ok(Verifier { inputs, lines, hunks, tree, changed_words: OnceCell::new() })
+        Ok(Verifier {
+            inputs,
+            lines,
+            hunks,
+            tree,
+            changed_words: OnceCell::new(),
+            new_lines: RefCell::default(),
+        })
     }
 
     fn fault(&self, range: Range<usize>, cause: Cause) -> Fault {
@@ -93,9 +101,14 @@ impl<'v, 't> Verifier<'v, 't> {
 
     /// Whether the merged line around a byte is nowhere in a side.
     fn is_new_to(&self, side: Side, at: usize) -> bool {
-        let line = self.lines.line(self.lines.line_at(at)).trim_ascii();
-        let (own, found) = (&self.inputs.lines.lines[side], memchr::memmem::Finder::new(line));
-        !found.find_iter(own.text()).any(|start| own.line(own.line_at(start)).trim_ascii() == line)
+        let number = self.lines.line_at(at);
+        // A generated file may have one huge line with many words to ask about.
+        *self.new_lines.borrow_mut()[side].entry(number).or_insert_with(|| {
+            let line = self.lines.line(number).trim_ascii();
+            !self.inputs.lines.lines[side]
+                .iter()
+                .any(|own| own.len() >= line.len() && own.trim_ascii() == line)
+        })
     }
 
     /// For each word on changed lines: how often each side has it on removed and on added ones.
