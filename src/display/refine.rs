@@ -31,6 +31,7 @@ pub(super) fn refine<'a>(
 
     let mut tokens = Vec::new();
     for (refiner, mut pairs) in refiners.zip(pairs) {
+        refiner.drop_other_strings(&mut pairs);
         refiner.drop_lone_signs(&mut pairs);
         let scope = refiner.gap.scope;
         for &pair in &pairs {
@@ -166,6 +167,30 @@ impl<'r, 'a> Refiner<'r, 'a> {
         let is_quoted = |pair: &Pair| self.piece(OLD, *pair).leaf.is_some_and(|leaf| leaf.traits().literal);
         let words = pairs.iter().map(|&pair| worth(self.piece(OLD, pair))).sum::<usize>();
         words >= SHORTEST_WORD || (words > 0 && (pairs.len() > 2 || pairs.iter().any(is_quoted)))
+    }
+
+    /// Amid changed code, a string that keeps none of its words is another string, quotes and all.
+    fn drop_other_strings(&self, pairs: &mut Vec<Pair>) {
+        let code =
+            |side: usize| self.gap.pieces[side].iter().filter(|piece| piece.class == Class::Code).count();
+        let kept_code = pairs.iter().filter(|&&pair| self.piece(OLD, pair).class == Class::Code).count();
+        if kept_code == code(OLD).max(code(NEW)) {
+            return;
+        }
+        let starts: Vec<usize> =
+            (0..self.gap.pieces[OLD].len()).filter(|&at| self.gap.pieces[OLD][at].leaf.is_some()).collect();
+        let leaf_of = |pair: &Pair| starts.partition_point(|&start| start <= pair[OLD]);
+        let stays = |pair: &Pair| {
+            let piece = self.piece(OLD, *pair);
+            piece.class != Class::Text || is_word_byte(self.text(OLD, piece)[0])
+        };
+        let leaves = pairs.chunk_by(|one, next| leaf_of(one) == leaf_of(next));
+        let is_whole = |leaf: &[Pair]| {
+            let at = leaf_of(&leaf[0]);
+            leaf.len()
+                == starts.get(at).unwrap_or(&self.gap.pieces[OLD].len()) - starts[..at].last().unwrap_or(&0)
+        };
+        *pairs = leaves.filter(|leaf| leaf.iter().any(stays) || is_whole(leaf)).flatten().copied().collect();
     }
 
     /// Changes that only a sign or a small word parts read better as one.

@@ -11,7 +11,7 @@ use super::pairing::Move;
 use crate::text::lines::Lines;
 use crate::text::words::is_word_byte;
 
-/// How many signs a run may pass.
+/// How many links a run may pass.
 const FARTHEST: usize = 3;
 
 pub(super) fn slide_onto_lines(lines: &[Lines; 2], moves: &[Move], matching: &mut Matching) {
@@ -43,33 +43,43 @@ struct Run<'r> {
 
 impl Run<'_> {
     /// The run stands before link `next`.
-    fn slide(self, links: &mut [Link], next: usize) {
-        let count = self.marks.len();
+    fn slide(mut self, links: &mut [Link], next: usize) {
         if self.fills_lines(self.marks) {
             return;
         }
-        for distance in 1..=FARTHEST.min(count) {
+        for distance in 1..=FARTHEST {
             for (passed, goes_up) in
                 [(next.wrapping_sub(distance)..next, true), (next..next + distance, false)]
             {
-                let Some(passed) = links.get_mut(passed) else { continue };
-                let linked: Vec<_> = passed.iter().map(|link| link[self.side].clone()).collect();
-                if linked.iter().any(|link| self.text[link.clone()].iter().any(|&byte| is_word_byte(byte))) {
-                    continue;
-                }
-                let all = if goes_up { [&linked, &*self.marks] } else { [&*self.marks, &linked] }.concat();
-                let (head, tail) = all.split_at(if goes_up { count } else { distance });
-                let (marks, kept) = if goes_up { (head, tail) } else { (tail, head) };
-                let is_alike = |(one, other): (&Range<usize>, &Range<usize>)| {
-                    self.text[one.clone()] == self.text[other.clone()]
-                };
-                if linked.iter().zip(kept).all(is_alike) && self.fills_lines(marks) && self.is_unbroken(&all)
-                {
-                    passed.iter_mut().zip(kept).for_each(|(link, kept)| link[self.side] = kept.clone());
-                    return self.marks.clone_from_slice(marks);
+                if links.get_mut(passed).and_then(|passed| self.pass(passed, goes_up)).is_some() {
+                    return;
                 }
             }
         }
+    }
+
+    /// Swaps some links at one end of the run with the marks of the same text at its other end.
+    fn pass(&mut self, links: &mut [Link], goes_up: bool) -> Option<()> {
+        let linked: Vec<_> = links.iter().map(|link| link[self.side].clone()).collect();
+        let (kept, run) = (span(&linked)?, span(self.marks)?);
+        let start = if goes_up { run.end.checked_sub(kept.len())? } else { run.start };
+        let twin = start..start + kept.len();
+        // A line may end in a comment, whose words are not those of code.
+        let is_code = || goes_up || !self.text[kept.clone()].iter().any(|&byte| is_word_byte(byte));
+        (self.text.get(twin.clone())? == &self.text[kept.clone()] && is_code()).then_some(())?;
+
+        let shift =
+            |range: &Range<usize>, from: usize, to: usize| range.start - from + to..range.end - from + to;
+        let (swapped, others): (Vec<_>, Vec<_>) =
+            self.marks.iter().cloned().partition(|mark| twin.contains(&mark.start));
+        (span(&swapped)? == twin).then_some(())?;
+        let swapped: Vec<_> = swapped.iter().map(|mark| shift(mark, twin.start, kept.start)).collect();
+        let marks = if goes_up { [swapped, others] } else { [others, swapped] }.concat();
+        let all = if goes_up { [&linked, &*self.marks] } else { [&*self.marks, &linked] }.concat();
+        (self.fills_lines(&marks) && self.is_unbroken(&all)).then_some(())?;
+        links.iter_mut().for_each(|link| link[self.side] = shift(&link[self.side], kept.start, twin.start));
+        self.marks.clone_from_slice(&marks);
+        Some(())
     }
 
     fn fills_lines(&self, marks: &[Range<usize>]) -> bool {
@@ -86,4 +96,8 @@ impl Run<'_> {
         fence.is_none_or(|&fence| fence >= ranges[ranges.len() - 1].end)
             && ranges.windows(2).all(|pair| between(pair).is_some_and(|text| text.trim_ascii().is_empty()))
     }
+}
+
+fn span(ranges: &[Range<usize>]) -> Option<Range<usize>> {
+    Some(ranges.first()?.start..ranges.last()?.end)
 }

@@ -132,3 +132,16 @@ fn imports_keep_a_heading_short() {
     assert_eq!(heading(old.replace("Hedge", "Pond")), "── use garden::{…}");
     assert_eq!(heading(old.replace("Hedge", "Pond").replace("{}", "{ sow() }")), "── fn dig");
 }
+
+#[test]
+fn a_new_row_of_a_macro_is_marked_on_its_own_line() {
+    let old = "rows! {\n    1,3 { PEA }\n}\n";
+    let shown = diff("a.rs", [old, &old.replace("{\n", "{\n    1,4 { LEEK }\n")], &["-U0"]).out;
+    assert_eq!(shown.lines().skip(2).collect::<Vec<_>>(), ["  2 +     1,4 { LEEK }", ""]);
+}
+
+#[test]
+fn a_string_that_keeps_no_word_keeps_no_sign() {
+    let [old, _] = marks("a.rs", ["const A: &str = \"Dig. Sow\";", "const A: &str = text!(\"bed.md\");"]);
+    assert_eq!(old.concat(), "\"Dig. Sow\"");
+}
