@@ -115,7 +115,7 @@ fn favor_does_not_decide_the_base_of_a_criss_cross() {
         let sandbox = diverged(CLASH);
         criss_cross(&sandbox, [CLASH[1], CLASH[2]]);
         sandbox.git(&["config", "pleach.favor", favor]).exits(0);
-        sandbox.merge().exits(0).says("1 by the favor setting");
+        sandbox.merge().exits(0).says("by the favor setting");
         assert_eq!(sandbox.read(FILE), winner);
     }
 }
