@@ -1,4 +1,21 @@
 //! Merges and diffs source files by their syntax.
+//!
+//! [`merge()`] takes three versions of a file and gives the merged bytes, with each conflict and
+//! each resolution as data. [`diff()`] takes two. Neither touches a file or the environment.
+//!
+//! ```
+//! use pleach::{Cause, MergeOptions, Side, Sides};
+//!
+//! let versions = Sides::<&[u8]> {
+//!     base: b"{\"hazel\": 1, \"yew\": 1}\n",
+//!     ours: b"{\"hazel\": 1, \"yew\": 2}\n",
+//!     theirs: b"{\"hazel\": 1}\n",
+//! };
+//! let merge = pleach::merge(versions, &MergeOptions::for_path("hedge.json"));
+//! let conflict = &merge.conflicts()[0];
+//! assert_eq!((conflict.line, conflict.place.as_str()), (1, "yew"));
+//! assert_eq!(conflict.cause, Cause::DeletedAndEdited { deleted_in: Side::Theirs });
+//! ```
 
 #![warn(missing_docs)]
 

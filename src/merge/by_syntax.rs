@@ -17,6 +17,8 @@ use crate::text::draft::Draft;
 use crate::text::{Side, Sides};
 
 const MOST_ROUNDS: usize = 8;
+/// Each round parses the result again, so a large tree gets fewer.
+const NODES_IN_ALL_ROUNDS: usize = 400_000;
 /// The merge looks this far along a list to see whether it is sorted.
 const NEIGHBOURS: usize = 3;
 
@@ -40,12 +42,12 @@ pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
     }
 }
 
-fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
+pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
     let trees = inputs.trees()?;
     with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
         let mut reconciler = Reconciler::new(trees, inputs.options);
         let mut failure = Cause::BrokenSyntax;
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..(NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MOST_ROUNDS) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
             let saw_all = !trees.iter().any(|tree| tree.missed_elements.get());
             let ours = emit(&plan, inputs.lines.texts(), &[Side::Ours]);

@@ -88,3 +88,64 @@ impl<'t> Inputs<'t> {
         })
     }
 }
+
+#[cfg(all(test, feature = "rust"))]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::merge::by_syntax::merge_trees;
+    use crate::syntax::parse::parse;
+    use crate::text::words::token_ranges;
+
+    const SAMPLE: &str = include_str!("emit/spacing.rs");
+
+    /// Renames one use of `index` or `side` for each number, so the text stays valid.
+    fn edited(places: &[usize], suffix: &str) -> String {
+        let names: Vec<_> = token_ranges(SAMPLE.as_bytes())
+            .filter(|word| ["index", "side"].contains(&&SAMPLE[word.clone()]))
+            .collect();
+        let mut ends: Vec<usize> = places.iter().map(|place| names[place % names.len()].end).collect();
+        ends.sort_unstable();
+        let mut text = SAMPLE.to_string();
+        ends.into_iter().rev().for_each(|end| text.insert_str(end, suffix));
+        text
+    }
+
+    fn shape(tree: &Tree) -> Vec<impl PartialEq + std::fmt::Debug + use<>> {
+        let nodes = tree.root().descendants();
+        nodes
+            .map(|node| {
+                (
+                    node.kind(),
+                    node.range(),
+                    node.role(),
+                    node.field_id(),
+                    node.hash(),
+                    node.parent().map(|parent| parent.range()),
+                )
+            })
+            .collect()
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(24))]
+
+        #[test]
+        fn shortcuts_change_no_tree_and_no_merge(ours in vec(0..1000_usize, 1..4), apart in 0..3_usize) {
+            let theirs: Vec<usize> = ours.iter().map(|place| place + apart).collect();
+            let (ours, theirs) = (edited(&ours, "_a"), edited(&theirs, "_b"));
+            let lines = LineMerge::new(Sides { base: SAMPLE, ours: &ours, theirs: &theirs }.map(str::as_bytes));
+            let options = MergeOptions::for_path("a.rs");
+            let whole = Inputs::new(&lines, options.language.unwrap(), &options);
+            let afresh = parse(ours.as_bytes(), whole.language).unwrap();
+            prop_assert_eq!(shape(whole.tree(Side::Ours).unwrap()), shape(&afresh));
+
+            let folded = whole.folded(3).unwrap();
+            prop_assert!(folded.tree(Side::Ours).unwrap().len() < afresh.len());
+            let [quick, slow] = [&folded, &whole].map(|inputs| options.markers().write(&merge_trees(inputs).unwrap().draft).0);
+            prop_assert_eq!(String::from_utf8(quick), String::from_utf8(slow));
+        }
+    }
+}

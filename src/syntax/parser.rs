@@ -27,15 +27,21 @@ impl<'t> Parsed<'t> {
         Ok(Parsed { tree, seen })
     }
 
-    /// A copy of the tree in which the lines that differ from `text` are marked as changed.
+    /// A copy of the tree in which the lines that differ from `text` are marked as changed, unless
+    /// next to nothing could be reused.
     fn edited_into(&self, text: &[u8]) -> Option<tree_sitter::Tree> {
         // A last line without an end would need its column counted.
         if self.tree.root_node().has_error() || !self.seen.ends_with(b"\n") || !text.ends_with(b"\n") {
             return None;
         }
         let (old, new) = (Lines::new(&self.seen), Lines::new(text));
+        let hunks = diff_lines(&old, &new);
+        let changed: usize = hunks.iter().map(|hunk| new.bytes(hunk.new.clone()).len()).sum();
+        if changed > text.len() / 10 * 9 {
+            return None;
+        }
         let mut tree = self.tree.clone();
-        for hunk in diff_lines(&old, &new) {
+        for hunk in hunks {
             let start_byte = new.start(hunk.new.start);
             tree.edit(&InputEdit {
                 start_byte,

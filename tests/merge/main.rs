@@ -3,6 +3,7 @@
 #[cfg(feature = "toml")]
 mod cargo_lock;
 mod cases;
+mod example;
 mod limits;
 mod programs;
 mod properties;

@@ -241,3 +241,62 @@ impl Folder<'_> {
         shown
     }
 }
+
+#[cfg(all(test, feature = "rust", feature = "python", feature = "json", feature = "yaml"))]
+mod tests {
+    use super::*;
+    use crate::Language;
+
+    /// What the parser sees if one side touches the line that has `HERE`. Each `@` is a long name.
+    fn skeleton(path: &str, text: &str) -> String {
+        let long = "n".repeat(FEWEST_BYTES);
+        let text = text.replace('@', &long);
+        let lines = Lines::new(text.as_bytes());
+        let rules = Language::for_path(path).unwrap().grammar().profile.folding.as_ref().unwrap();
+        let line = lines.line_at(text.find("HERE").unwrap());
+        let folds = find_folds(&lines, rules, [Touch { lines: line..line + 1, sides: 1 }].into_iter(), 0);
+        let kept = text
+            .split_inclusive('\n')
+            .enumerate()
+            .filter(|(at, _)| !folds.iter().any(|fold| fold.contains(at)));
+        kept.map(|(_, line)| line).collect::<String>().replace(&long, "@")
+    }
+
+    #[test]
+    fn imports_and_the_neighbours_of_a_change_stay() {
+        let text = "use a::{\n    @,\n};\n/// Doc.\nfn @() {}\n#[test]\nfn b() {\n    @('{');\n    c();\n}\nfn HERE() {}\n";
+        assert_eq!(
+            skeleton("a.rs", text),
+            "use a::{\n    @,\n};\n#[test]\nfn b() {\n    c();\n}\nfn HERE() {}\n"
+        );
+    }
+
+    #[test]
+    fn code_in_a_string_is_not_folded() {
+        let text =
+            "const A: &str = r#\"\nfn @() {}\nfn b() {}\nfn HERE() {}\nfn c() {}\nfn @() { \" }\n\"#;\n";
+        assert_eq!(skeleton("a.rs", text), text);
+        let text = "run: |\n  a:\n    b: 1\n    c: @\n    d: 2\n    e: HERE\n";
+        assert_eq!(skeleton("a.yml", text), text);
+    }
+
+    #[test]
+    fn a_text_whose_brackets_do_not_pair_up_is_not_folded() {
+        let text = "fn @() {}\nfn b() {}\nfn HERE() {\n";
+        assert_eq!(skeleton("a.rs", text), text);
+    }
+
+    #[test]
+    fn an_indented_block_keeps_its_ends() {
+        let text = "def a():\n    b()\n    @()\n    if c:\n        d()\n    else:\n        e()\nHERE()\n";
+        assert_eq!(skeleton("a.py", text), text.replace("    @()\n", ""));
+    }
+
+    #[test]
+    fn no_comma_comes_to_end_a_list() {
+        assert_eq!(
+            skeleton("a.json", "[\n\"HERE\",\n1,\n\"@\",\n\"@\"\n]\n"),
+            "[\n\"HERE\",\n1,\n\"@\"\n]\n"
+        );
+    }
+}

@@ -1,0 +1,9 @@
+use garden::Hedge;
+
+struct Bed {
+    rows: u32,
+}
+
+fn tend(bed: &Bed) {
+    water(bed, 2);
+}
