@@ -137,7 +137,12 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
         });
         match (&gaps.ours, &gaps.theirs) {
             (None, None) => None,
-            (Some(_), Some(_)) => gaps.settle_known(),
+            // A side that made a statement a block has the gap that fits its brace.
+            (Some(_), Some(_)) => match right.map(|node| node.map(Node::kind)) {
+                Sides { base, ours, theirs } if ours != theirs && ours == base => gaps.theirs,
+                Sides { base, ours, theirs } if ours != theirs && theirs == base => gaps.ours,
+                _ => gaps.settle_known(),
+            },
             (ours, _) => {
                 let side = if ours.is_some() { Side::Ours } else { Side::Theirs };
                 gaps.settle_known().filter(|_| !self.is_outdated(side))

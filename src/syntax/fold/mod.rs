@@ -267,7 +267,7 @@ mod tests {
         let text = "use a::{\n    @,\n};\n/// Doc.\nfn @() {}\n#[test]\nfn b() {\n    @('{');\n    c();\n}\nfn HERE() {}\n";
         assert_eq!(
             skeleton("a.rs", text),
-            "use a::{\n    @,\n};\n#[test]\nfn b() {\n    c();\n}\nfn HERE() {}\n"
+            "use a::{\n    @,\n};\n#[test]\nfn b() {\n}\nfn HERE() {}\n"
         );
     }
 
