@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::emit::conflicts::{self, Why};
 use super::emit::{Emitted, emit};
 use super::inputs::Inputs;
-use super::plan::Item;
+use super::plan::{Clash, Item};
 use super::reconcile::Reconciler;
 use super::resolutions::resolutions;
 use super::verify::{Fault, LeftOut, Verifier};
@@ -49,7 +49,7 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
         let mut failure = Cause::BrokenSyntax;
         for _ in 0..(NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MOST_ROUNDS) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
-            let saw_all = !trees.iter().any(|tree| tree.missed_elements.get());
+            let saw_all = !inputs.is_folded() || !reconciler.needed_a_fold();
             let ours = emit(&plan, inputs.lines.texts(), &[Side::Ours]);
             if !ours.stranded.is_empty() {
                 reconciler.unfollowed.extend(ours.stranded);
@@ -58,14 +58,20 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
             let undecided = left_out(&ours);
             let verifier = Verifier::new(inputs, &ours.text)?;
             let faults = verifier.check_craft(&ours.placed, &undecided)?;
-            let Some(first) = faults.first() else {
-                let faults = [verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
-                let done = finish(inputs, &plan, &ours, &verifier, &faults);
-                return Ok(BySyntax { is_certain: done.is_certain && saw_all, ..done });
-            };
-            failure = first.cause.clone();
-            let Some(culprit) = culprit(&ours, first).filter(|_| !inputs.is_folded()) else { break };
-            reconciler.refused.insert(culprit, failure.clone());
+            let blame = faults.first().map(|first| (first.cause.clone(), culprit(&ours, first)));
+            match blame {
+                // A flaw that no node covers gets a conflict on its lines, as a doubt does.
+                None | Some((Cause::Inconsistent(_), None)) => {
+                    let faults = [faults, verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
+                    let done = finish(inputs, &plan, &ours, &verifier, &faults);
+                    return Ok(BySyntax { is_certain: done.is_certain && saw_all, ..done });
+                }
+                Some((cause, Some(culprit))) if !inputs.is_folded() => {
+                    reconciler.refused.insert(culprit, cause.clone());
+                    failure = cause;
+                }
+                Some((cause, _)) => return Err(Fallback::FailedCheck(cause)),
+            }
         }
         Err(Fallback::FailedCheck(failure))
     })
@@ -74,8 +80,10 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
 /// The changes that are not in a text that takes our side of each conflict.
 fn left_out<'a>(emitted: &Emitted<'_, 'a>) -> Vec<LeftOut<'a>> {
     let texts = |nodes: &[Node<'a>]| nodes.iter().map(|node| node.text()).collect();
-    let clashes =
-        emitted.clashes.iter().map(|(_, clash)| (texts(&clash.runs.base), texts(&clash.runs.theirs)));
+    let clashes = emitted
+        .clashes
+        .iter()
+        .map(|(_, Clash { runs, .. })| (texts(&[&runs.base[..], &runs.ours].concat()), texts(&runs.theirs)));
     let overruled = emitted.overruled.iter().map(|[base, changed]| (vec![base.text()], vec![changed.text()]));
     clashes.chain(overruled).map(|(old, new)| LeftOut { old, new }).collect()
 }

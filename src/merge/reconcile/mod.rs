@@ -26,7 +26,7 @@ use super::{Cause, MergeOptions, Reason};
 use crate::diff::methods::Method;
 use crate::diff::{Differ, EditTrees};
 use crate::syntax::keys::set_rule;
-use crate::syntax::{Limit, Node, NodeId, Role, Tree};
+use crate::syntax::{Kind, Limit, Node, NodeId, Role, Tree};
 use crate::text::{Side, Sides};
 
 pub(super) struct Reconciler<'a> {
@@ -58,6 +58,16 @@ impl<'a> Reconciler<'a> {
         let mut items = Vec::new();
         self.merge(self.trees.map(Tree::root), &mut items);
         self.differ.budget.check().map(|()| items)
+    }
+
+    /// Whether a rule asked for elements that are in a fold, or moved code was looked for around one.
+    pub fn needed_a_fold(&self) -> bool {
+        let is_adrift = |edits: &EditTrees| {
+            let mut folds = self.trees.base.nodes().filter(|node| node.kind() == Kind::FOLD);
+            folds.any(|fold| fold.ancestors().any(|outer| edits.old.partner(outer).is_none()))
+        };
+        self.trees.iter().any(|tree| tree.missed_elements.get())
+            || self.edit_trees.iter().filter_map(OnceCell::get).any(is_adrift)
     }
 
     fn merge(&self, versions: Sides<Node<'a>>, out: &mut Vec<Item<'a>>) {

@@ -6,6 +6,7 @@ use super::children::Siblings;
 use crate::diff::Edit;
 use crate::merge::plan::{Item, Part};
 use crate::merge::{Cause, Reason};
+use crate::syntax::profile::Order;
 use crate::syntax::{Kind, Node, Role};
 use crate::text::line_merge::Region;
 use crate::text::lines::Hunk;
@@ -140,7 +141,12 @@ impl<'a> Siblings<'_, 'a> {
         if beside_deletion {
             return Ok(());
         }
-        if !are_tokens && both_deleted.all(|node| self.is_free(node)) && self.commute(&own[0], &own[1]) {
+        // What each side put in place of one case is likely that case, in two new forms.
+        let is_replaceable = |node| {
+            self.free_key(node).is_some_and(|key| key.rule.order != Order::Exclusive)
+                || (self.is_free(node) && own.iter().any(Vec::is_empty))
+        };
+        if !are_tokens && both_deleted.all(is_replaceable) && self.commute(&own[0], &own[1]) {
             return Ok(());
         }
         Err(Refusal(match Side::BRANCHES.into_iter().find(|&side| hunks[side].new.is_empty()) {

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use super::children::Siblings;
 use crate::diff::{Edit, unique_pairs};
-use crate::syntax::Node;
 use crate::syntax::keys::Key;
+use crate::syntax::{Kind, Node};
 use crate::text::line_merge::Region;
 use crate::text::lines::myers;
 use crate::text::{Side, Sides};
@@ -68,7 +68,9 @@ impl<'a> Siblings<'_, 'a> {
         let [ours, theirs] = all_added(&twins);
         let telling = |side: Side, added: Vec<usize>| {
             let is_telling = move |node: Node| {
-                node.is_entry() && (node.weight() >= LIGHTEST_FAR_TWIN || self.free_key(node).is_some())
+                node.kind() == Kind::LINK
+                    || (node.is_entry()
+                        && (node.weight() >= LIGHTEST_FAR_TWIN || self.free_key(node).is_some()))
             };
             added
                 .into_iter()

@@ -10,11 +10,12 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
+use super::imports::Imports;
 use super::{Fault, Undecided, Verifier};
 use crate::merge::{Cause, Fallback};
+use crate::syntax::Node;
 use crate::syntax::dialects::Import;
 use crate::syntax::keys::place;
-use crate::syntax::{Node, Tree};
 use crate::text::lines::{Hunk, Lines};
 use crate::text::words::{is_word_byte, token_ranges, tokens, words};
 use crate::text::{Side, Sides};
@@ -72,12 +73,6 @@ impl<'l> Ledger<'l> {
     }
 }
 
-/// The import statements of a tree.
-pub(super) fn import_statements<'a>(tree: &'a Tree<'a>) -> Vec<(Node<'a>, Vec<Import<'a>>)> {
-    let entries = tree.nodes().filter(|node| node.is_entry());
-    entries.filter_map(|entry| Some((entry, tree.grammar.dialect.imports(entry.core()?)?))).collect()
-}
-
 impl Verifier<'_, '_> {
     pub(super) fn unbalanced(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
         let mut faults = self.unbalanced_tokens(undecided, |_, _| true)?;
@@ -126,7 +121,7 @@ impl Verifier<'_, '_> {
         if suspects(&ledger).is_empty() {
             return Ok(Vec::new());
         }
-        self.allow_for_respelling(&mut ledger, trees);
+        self.allow_for_respelling(&mut ledger, self.imports()?);
         let fault = |(token, excess): (Vec<u8>, i64)| {
             let name = String::from_utf8_lossy(&token).into_owned();
             let cause = if excess < 0 { Cause::Dropped(name) } else { Cause::Surplus(name) };
@@ -137,21 +132,16 @@ impl Verifier<'_, '_> {
 
     /// Imports are spelt anew. And where both sides changed, a diff of lines keeps common lines that
     /// merely look the same, such as `}`, and so hides that both sides removed or added them.
-    fn allow_for_respelling<'l>(&'l self, ledger: &mut Ledger<'l>, trees: Sides<&'l Tree<'l>>) {
-        let statements = trees.map(import_statements);
-        let hashes =
-            statements.as_ref().map(|all| all.iter().map(|(entry, _)| entry.hash()).collect::<HashSet<_>>());
+    fn allow_for_respelling<'l>(&'l self, ledger: &mut Ledger<'l>, imports: Imports<'l>) {
+        let statements = imports.inputs;
+        let hashes = statements.map(|all| all.iter().map(|(entry, _)| entry.hash()).collect::<HashSet<_>>());
         let changed = statements
             .iter()
+            .copied()
             .flatten()
             .filter(|(entry, _)| !hashes.iter().all(|own| own.contains(&entry.hash())));
-        let respelt: Vec<_> = self
-            .tree
-            .iter()
-            .flat_map(import_statements)
-            .filter(|(entry, _)| !hashes.base.contains(&entry.hash()))
-            .collect();
-        for leaf in changed.chain(&respelt).flat_map(|(entry, _)| entry.code()) {
+        let respelt = imports.merged.iter().filter(|(entry, _)| !hashes.base.contains(&entry.hash()));
+        for leaf in changed.chain(respelt).flat_map(|(entry, _)| entry.code()) {
             ledger.enter(leaf.text(), |account| account.leeway += 1);
         }
         let lines = self.inputs.lines;
@@ -189,11 +179,10 @@ impl Verifier<'_, '_> {
     /// An import is off if its count is wrong both in the whole file and at some place: one that
     /// moves with its function changes its place, and one path may be imported at several.
     fn unbalanced_imports(&self) -> Result<Vec<Fault>, Fallback> {
-        let Some(tree) = &self.tree else { return Ok(Vec::new()) };
-        let (inputs, merged) = (self.inputs.trees()?.map(import_statements), import_statements(tree));
+        let Imports { inputs, merged } = self.imports()?;
         let mut found = BTreeMap::<&Import, (Sides<Vec<Node>>, Vec<Node>)>::new();
         for side in Side::ALL {
-            for (entry, imports) in &inputs[side] {
+            for (entry, imports) in inputs[side] {
                 imports.iter().for_each(|import| found.entry(import).or_default().0[side].push(*entry));
             }
         }

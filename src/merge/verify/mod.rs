@@ -9,19 +9,16 @@
 //! | [`names`] | no new code uses a name that the other side removed |
 //! | [`revived`] | no entry that one side deleted comes back because the other moved it |
 //! | [`doubts`] | where git would have stopped, nothing suggests that the changes do not fit |
-//! | [`rerouted`] | there too, no new import is from a place that the other side moved away |
-//! | [`values`] | there too, in data, no value is added twice or while the other side replaces it |
 
 mod doubts;
 mod duplicates;
+mod imports;
 mod ledger;
 mod names;
-mod rerouted;
 mod revived;
 mod shape;
 #[cfg(all(test, feature = "rust"))]
 mod tests;
-mod values;
 
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
@@ -62,6 +59,7 @@ pub(super) struct Verifier<'v, 't> {
     /// `None` if the grammar makes nothing of it.
     pub tree: Option<Tree<'v>>,
     changed_words: OnceCell<ChangedWords<'t>>,
+    input_imports: OnceCell<Sides<Vec<imports::Statement<'v>>>>,
     new_lines: RefCell<Sides<HashMap<usize, bool>>>,
 }
 
@@ -90,6 +88,7 @@ impl<'v, 't> Verifier<'v, 't> {
             hunks,
             tree,
             changed_words: OnceCell::new(),
+            input_imports: OnceCell::new(),
             new_lines: RefCell::default(),
         })
     }
@@ -128,16 +127,20 @@ impl<'v, 't> Verifier<'v, 't> {
         })
     }
 
-    /// The checks of the merger's own work. A fault here means that the text is not to be used.
+    /// The checks of the merger's own work. A fault here means that the text is not to be used,
+    /// unless all are [`Cause::Inconsistent`]: then it is as intended, but the language forbids it.
     pub fn check_craft(&self, placed: &[Placed], undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
-        let mut faults = self.syntax_faults()?;
+        let (flaws, mut faults): (Vec<_>, Vec<_>) = self
+            .syntax_faults()?
+            .into_iter()
+            .partition(|fault| matches!(fault.cause, Cause::Inconsistent(_)));
         if faults.is_empty() {
             faults = self.misplaced(placed);
         }
         if faults.is_empty() {
             faults = self.unbalanced(undecided)?;
         }
-        Ok(faults)
+        Ok([faults, flaws].concat())
     }
 
     /// The checks of what the two sides' changes mean together.

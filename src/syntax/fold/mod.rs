@@ -265,10 +265,7 @@ mod tests {
     #[test]
     fn imports_and_the_neighbours_of_a_change_stay() {
         let text = "use a::{\n    @,\n};\n/// Doc.\nfn @() {}\n#[test]\nfn b() {\n    @('{');\n    c();\n}\nfn HERE() {}\n";
-        assert_eq!(
-            skeleton("a.rs", text),
-            "use a::{\n    @,\n};\n#[test]\nfn b() {\n}\nfn HERE() {}\n"
-        );
+        assert_eq!(skeleton("a.rs", text), "use a::{\n    @,\n};\n#[test]\nfn b() {\n}\nfn HERE() {}\n");
     }
 
     #[test]

@@ -4,12 +4,14 @@
 
 mod flow;
 mod phrases;
+mod rerouted;
+mod values;
 
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::ledger::import_statements;
+use super::imports::{Imports, Statement};
 use super::{Fault, Verifier};
 use crate::merge::{Cause, Fallback};
 use crate::syntax::dialects::Import;
@@ -41,6 +43,7 @@ struct Doubter<'d, 'v, 't> {
     verifier: &'d Verifier<'v, 't>,
     tree: &'d Tree<'d>,
     inputs: Sides<&'d Tree<'d>>,
+    imports: Imports<'d>,
     disputes: Vec<Dispute<'d>>,
 }
 
@@ -54,9 +57,14 @@ impl Verifier<'_, '_> {
         if tree.grammar.profile.names.uses.is_empty() {
             return Ok(self.doubtful_values(tree, disputes.map(|dispute| dispute.merged)));
         }
-        let doubter =
-            Doubter { verifier: self, tree, inputs: self.inputs.trees()?, disputes: disputes.collect() };
-        let imports = [doubter.unused_imports(), doubter.dropped_imports(), self.rerouted_imports(tree)?];
+        let doubter = Doubter {
+            verifier: self,
+            tree,
+            inputs: self.inputs.trees()?,
+            imports: self.imports()?,
+            disputes: disputes.collect(),
+        };
+        let imports = [doubter.unused_imports(), doubter.dropped_imports(), doubter.rerouted_imports()];
         let mut faults = [doubter.swept_words(), doubter.parallel_work(), imports.concat()].concat();
         faults.extend([doubter.stale_phrases(), doubter.doubled_lines(), doubter.minified_lines()].concat());
         faults.extend(doubter.changed_flow());
@@ -152,9 +160,9 @@ impl<'d> Doubter<'d, '_, '_> {
     /// An import that each side which has it needs, and that nothing in the merge uses.
     fn unused_imports(&self) -> Vec<Fault> {
         let is_disputed = |entry: Node| self.disputes.iter().any(|dispute| overlaps(&dispute.merged, entry));
-        let statements = import_statements(self.tree).into_iter().filter(|(entry, _)| is_disputed(*entry));
+        let statements = self.imports.merged.iter().filter(|(entry, _)| is_disputed(*entry));
         let names = statements.flat_map(|(entry, imports)| {
-            imports.into_iter().filter_map(move |import| Some((entry, import.binds?)))
+            imports.iter().filter_map(move |import| Some((*entry, import.binds?)))
         });
         let unused = names.take(MOST_COUNTED).filter(|&(_, name)| {
             count_word(self.tree.text, name) == 1
@@ -167,20 +175,13 @@ impl<'d> Doubter<'d, '_, '_> {
     /// naming it, as a method call needs its trait.
     fn dropped_imports(&self) -> Vec<Fault> {
         let lines = self.verifier.inputs.lines;
-        let bound = |tree| {
-            import_statements(tree)
-                .into_iter()
-                .flat_map(|(_, imports)| imports)
-                .filter_map(|import| name_of(&import))
-                .collect::<HashSet<_>>()
-        };
         let mut dropped = Vec::new();
-        let kept = bound(self.tree);
-        for (entry, imports) in import_statements(self.inputs.base) {
+        let kept = names_of(&self.imports.merged);
+        for (entry, imports) in self.imports.inputs.base {
             let Some(dispute) = self
                 .disputes
                 .iter()
-                .find(|dispute| overlaps(&lines.lines.base.bytes(dispute.region.base.clone()), entry))
+                .find(|dispute| overlaps(&lines.lines.base.bytes(dispute.region.base.clone()), *entry))
             else {
                 continue;
             };
@@ -195,7 +196,7 @@ impl<'d> Doubter<'d, '_, '_> {
         if dropped.is_empty() {
             return Vec::new();
         }
-        let imported = self.inputs.map(bound);
+        let imported = self.imports.inputs.map(names_of);
         let unresolved =
             Names::of(self.tree).unresolved(|word| dropped.iter().any(|(name, _)| *name == word));
         let adds_code = Sides::from_fn(|side| {
@@ -219,6 +220,10 @@ impl<'d> Doubter<'d, '_, '_> {
         };
         dropped.iter().take(MOST_COUNTED).filter_map(doubt).collect()
     }
+}
+
+fn names_of<'a>(statements: &[Statement<'a>]) -> HashSet<&'a [u8]> {
+    statements.iter().flat_map(|(_, imports)| imports).filter_map(name_of).collect()
 }
 
 fn name_of<'a>(import: &Import<'a>) -> Option<&'a [u8]> {

@@ -3,10 +3,8 @@
 
 use foldhash::HashSet;
 
-use super::ledger::import_statements;
-use super::{Fault, Verifier};
-use crate::merge::{Cause, Fallback};
-use crate::syntax::Tree;
+use super::{Doubter, Fault};
+use crate::merge::Cause;
 use crate::syntax::dialects::Import;
 use crate::text::Side;
 use crate::text::words::{is_word_byte, tokens};
@@ -17,17 +15,15 @@ const MOST_COMPARED: usize = 300;
 /// An import's path as words and signs, with an empty one after each segment.
 type Route<'a> = Vec<&'a [u8]>;
 
-impl Verifier<'_, '_> {
-    pub(super) fn rerouted_imports(&self, tree: &Tree) -> Result<Vec<Fault>, Fallback> {
-        let merged = import_statements(tree);
-        let imports = self.inputs.trees()?.map(|tree| -> Vec<Import> {
-            import_statements(tree).into_iter().flat_map(|(_, imports)| imports).collect()
-        });
+impl Doubter<'_, '_, '_> {
+    pub(super) fn rerouted_imports(&self) -> Vec<Fault> {
+        let merged = &self.imports.merged;
+        let imports = self.imports.inputs.map(|all| all.iter().flat_map(|(_, own)| own).collect::<Vec<_>>());
         let paths = imports.as_ref().map(|all| all.iter().map(|one| &one.path).collect::<HashSet<_>>());
         let mut faults = Vec::new();
         for side in Side::BRANCHES {
             let only_in = |one: Side, other: Side| -> Vec<(&Import, Route)> {
-                let own = imports[one].iter().filter(|import| !paths[other].contains(&import.path));
+                let own = imports[one].iter().copied().filter(|import| !paths[other].contains(&import.path));
                 own.take(MOST_COMPARED).map(|import| (import, route(import))).collect()
             };
             let (gone, new) = (only_in(Side::Base, side), only_in(side, Side::Base));
@@ -37,7 +33,7 @@ impl Verifier<'_, '_> {
             if moves.is_empty() {
                 continue;
             }
-            let remaining: Vec<Route> = imports[side].iter().map(route).collect();
+            let remaining: Vec<Route> = imports[side].iter().copied().map(route).collect();
             let all = merged.iter().flat_map(|(entry, own)| own.iter().map(move |import| (entry, import)));
             let added =
                 all.filter(|(_, one)| !paths.base.contains(&one.path) && !paths[side].contains(&one.path));
@@ -56,7 +52,7 @@ impl Verifier<'_, '_> {
                 }
             }
         }
-        Ok(faults)
+        faults
     }
 }
 
