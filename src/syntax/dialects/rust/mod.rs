@@ -4,6 +4,8 @@ mod patterns;
 mod use_layout;
 mod use_tree;
 
+use std::borrow::Cow;
+
 use super::{Dialect, Flaw, Import};
 use crate::syntax::keys::spelling;
 use crate::syntax::{Node, Role, Tree};
@@ -12,6 +14,13 @@ use use_tree::UseTree;
 pub(crate) struct Rust;
 
 impl Dialect for Rust {
+    /// The grammar takes the `try` of the 2015 edition's `try!` for the later keyword.
+    fn mask(&self, text: &mut Cow<'_, [u8]>) {
+        for at in memchr::memmem::find_iter(text, b"try!").collect::<Vec<_>>() {
+            text.to_mut()[at + 2] = b'Y';
+        }
+    }
+
     fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
         let tree = use_tree_of(statement)?;
         let qualifier = qualifier(statement);
