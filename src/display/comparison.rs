@@ -12,15 +12,13 @@ use super::pieces::{self, Gap};
 use super::{BOTH, DiffOptions, Difference, NEW, OLD, refine, sliding, structure};
 use crate::diff::{Differ, EditTrees};
 use crate::syntax::limits::with_stack_for;
-use crate::syntax::parse::{ParseError, parse};
+use crate::syntax::parse::{ParseError, Shortcuts, parse, parse_with};
 use crate::syntax::{Language, Limit, Tree};
 use crate::text::form::{self, Form};
 use crate::text::lines::{Lines, diff_lines};
 
 /// Git too takes anything larger for binary.
 const LARGEST_TEXT: usize = 512 << 20;
-/// Parsing is most of the work, so versions of this size are parsed at the same time.
-const WORTH_A_THREAD: usize = 16 << 10;
 
 pub(crate) struct Comparison<'a> {
     /// The bytes as they were saved.
@@ -92,20 +90,16 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, NoSyntax>) -> Result<T, NoSyntax>
 }
 
 fn parse_both(texts: [&[u8]; 2], language: Language) -> Result<[Tree<'_>; 2], NoSyntax> {
-    let parse_side = |side: usize| {
-        parse(texts[side], language).map_err(|error| match error {
+    let why = |side: usize| {
+        move |error| match error {
             ParseError::Unparsable => NoSyntax::Unparsable { side, line: None },
             ParseError::Limit(limit) => NoSyntax::Limit(limit),
-        })
+        }
     };
-    std::thread::scope(|scope| {
-        let spawn = || std::thread::Builder::new().spawn_scoped(scope, || parse_side(OLD)).ok();
-        let helper = (texts[OLD].len().min(texts[NEW].len()) >= WORTH_A_THREAD).then(spawn).flatten();
-        let new = parse_side(NEW);
-        let old =
-            helper.map_or_else(|| parse_side(OLD), |helper| helper.join().unwrap_or(Err(NoSyntax::Bug)));
-        Ok([old?, new?])
-    })
+    let old = parse(texts[OLD], language).map_err(why(OLD))?;
+    let new =
+        parse_with(texts[NEW], language, Shortcuts { folds: &[], similar: &[&old] }).map_err(why(NEW))?;
+    Ok([old, new])
 }
 
 fn by_syntax<'a>(

@@ -18,6 +18,9 @@ use crate::text::Sides;
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 const MAX_COUNT: usize = 500;
 const MAX_BYTES: u64 = 128 << 20;
+const PRUNING_PAUSE: Duration = Duration::from_secs(1);
+/// A larger record prunes without a pause.
+const SMALL: u64 = 256 << 10;
 
 /// The first line of a record.
 #[derive(Serialize, Deserialize)]
@@ -104,8 +107,23 @@ impl Records {
         written.and_then(|()| fs::rename(&partial, name.with_extension("record"))).inspect_err(|_| {
             let _ = fs::remove_file(&partial);
         })?;
-        self.prune();
+        if size > SMALL || self.is_due_for_pruning() {
+            self.prune();
+        }
         Ok(())
+    }
+
+    /// Listing a full folder takes a tenth of a merge's time, so a rebase does it only now and then.
+    fn is_due_for_pruning(&self) -> bool {
+        let stamp = self.folder.with_file_name("pruned");
+        let age =
+            fs::metadata(&stamp).and_then(|stamp| stamp.modified()).ok().and_then(|at| at.elapsed().ok());
+        let is_due = age.is_none_or(|age| age >= PRUNING_PAUSE);
+        if is_due {
+            // Without the stamp, every record prunes.
+            let _ = File::create(stamp).and_then(|stamp| stamp.set_modified(SystemTime::now()));
+        }
+        is_due
     }
 
     fn prune(&self) {

@@ -22,13 +22,12 @@ fn merge_rebase_and_cherry_pick_go_through() {
 #[test]
 fn revert_goes_through() {
     let sandbox = Sandbox::repository().installed();
-    let text = |ash, elm| format!("const ASH: u8 = {ash};\nconst ELM: u8 = {elm};\n");
-    for (ash, elm) in [(1, 5), (2, 5), (2, 6)] {
-        sandbox.write(FILE, text(ash, elm));
+    for text in [NEIGHBOURS[0], NEIGHBOURS[1], NEIGHBOURS_MERGED] {
+        sandbox.write(FILE, text);
         sandbox.commit();
     }
     sandbox.git(&["revert", "HEAD~"]).exits(0);
-    assert_eq!(sandbox.read(FILE), text(1, 6));
+    assert_eq!(sandbox.read(FILE), NEIGHBOURS[2]);
 }
 
 #[test]
@@ -115,7 +114,7 @@ fn favor_does_not_decide_the_base_of_a_criss_cross() {
         let sandbox = diverged(CLASH);
         criss_cross(&sandbox, [CLASH[1], CLASH[2]]);
         sandbox.git(&["config", "pleach.favor", favor]).exits(0);
-        sandbox.merge().exits(0).says("by the favor setting");
+        sandbox.merge().exits(0).says("1 by the favor setting");
         assert_eq!(sandbox.read(FILE), winner);
     }
 }

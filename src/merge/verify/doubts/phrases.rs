@@ -62,7 +62,10 @@ impl Doubter<'_, '_, '_> {
                         && !has_phrase(self.inputs[side].text, phrase)
                 })
             };
-            let edits = edits.iter().take(MOST_EDITS);
+            // A number that changes in one place has not become wrong in another.
+            let is_number =
+                |edit: &Hunk| matches!(own.base[edit.old.clone()], [token] if token[0].is_ascii_digit());
+            let edits = edits.iter().take(MOST_EDITS).filter(|edit| !is_number(edit));
             let stale = edits.flat_map(|edit| phrases(edit, &own[side])).find(is_copied)?;
             let places: Vec<_> = token_ranges(texts.base).skip(stale.start).take(stale.len()).collect();
             let spelt = lossy(&texts.base[places.first()?.start..places.last()?.end]);
