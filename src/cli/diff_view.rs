@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 
 use super::settings::one_of;
-use crate::display::comparison::compare;
+use crate::display::comparison::{Detail, compare};
 use crate::display::heading::Heading;
 use crate::display::json;
 use crate::display::screen::{Layout, Screen};
@@ -116,7 +116,12 @@ fn terminal_width() -> Option<usize> {
 
 impl View {
     pub fn show(&self, heading: &Heading, versions: [&[u8]; 2], options: &DiffOptions) -> Result<Shown> {
-        let (difference, text) = compare(versions, options, |comparison| {
+        let detail = if matches!(self, View::Json { with_trees: true }) {
+            Detail::Everywhere
+        } else {
+            Detail::NearChanges
+        };
+        let (difference, text) = compare(versions, options, detail, |comparison| {
             let text = match self {
                 View::Text(screen) => Ok(screen.show(heading, comparison)),
                 View::Json { with_trees } => json::report(heading, comparison, *with_trees),

@@ -4,7 +4,7 @@ use super::moves::{Leftover, find_moves};
 use super::similarity::Score;
 use super::{Differ, Edit};
 use crate::syntax::keys::Key;
-use crate::syntax::{Node, NodeId, Tree};
+use crate::syntax::{Kind, Node, NodeId, Tree};
 
 /// How alike a node and one at another depth must be, to be one node wrapped or unwrapped.
 const SAME_AT_OTHER_DEPTH: Score = 600;
@@ -91,6 +91,12 @@ pub(super) fn namesakes(old: Node, new: Node) -> bool {
 }
 
 impl<'a> EditTrees<'a> {
+    /// Whether a fold is inside code that was deleted or unwrapped. Its nodes might have found homes.
+    pub fn has_fold_adrift(&self) -> bool {
+        let mut folds = self.new.other.nodes().filter(|node| node.kind() == Kind::FOLD);
+        folds.any(|fold| fold.ancestors().any(|outer| self.old.partner(outer).is_none()))
+    }
+
     /// Marks two nodes of one level as partners and compares what is in them.
     pub(super) fn pair(
         &mut self,

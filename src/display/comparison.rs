@@ -1,5 +1,6 @@
 //! Takes two versions from bytes to a matching, by syntax if it can and by lines if not.
 
+use std::cell::LazyCell;
 use std::fmt;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,11 +12,12 @@ use super::pairing::{Move, Pairing};
 use super::pieces::{self, Gap};
 use super::{BOTH, DiffOptions, Difference, NEW, OLD, refine, sliding, structure};
 use crate::diff::{Differ, EditTrees};
+use crate::syntax::fold::{Folds, Touch};
 use crate::syntax::limits::with_stack_for;
-use crate::syntax::parse::{ParseError, Shortcuts, parse, parse_with};
+use crate::syntax::parse::ParseError;
 use crate::syntax::{Language, Limit, Tree};
 use crate::text::form::{self, Form};
-use crate::text::lines::{Lines, diff_lines};
+use crate::text::lines::{Hunk, Lines, diff_lines};
 
 /// Git too takes anything larger for binary.
 const LARGEST_TEXT: usize = 512 << 20;
@@ -35,6 +37,12 @@ pub(super) struct Syntax<'a> {
     pub trees: [&'a Tree<'a>; 2],
     pub edits: EditTrees<'a>,
     pub pairing: Pairing<'a>,
+}
+
+impl Syntax<'_> {
+    fn needed_a_fold(&self) -> bool {
+        self.trees.iter().any(|tree| tree.missed_elements.get()) || self.edits.has_fold_adrift()
+    }
 }
 
 /// Why two versions were not compared by syntax.
@@ -62,25 +70,46 @@ impl fmt::Display for NoSyntax {
     }
 }
 
+/// Which parts of the two versions get nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    NearChanges,
+    Everywhere,
+}
+
 /// Compares two versions, and lends the result to `read`, because it borrows from their trees.
-pub(crate) fn compare<T>(saved: [&[u8]; 2], options: &DiffOptions, read: impl FnOnce(&Comparison) -> T) -> T {
+pub(crate) fn compare<T>(
+    saved: [&[u8]; 2],
+    options: &DiffOptions,
+    detail: Detail,
+    read: impl FnOnce(&Comparison) -> T,
+) -> T {
     let [old, new] = saved.map(|bytes| (bytes.len() <= LARGEST_TEXT).then(|| form::decode(bytes)).flatten());
     let decoded = old.zip(new).map(<[_; 2]>::from);
     let forms = decoded.as_ref().map(|both| both.each_ref().map(|(_, form)| *form));
     let texts = decoded.as_ref().map_or([&[][..]; 2], |both| both.each_ref().map(|(text, _)| &**text));
     let lines = &texts.map(Lines::new);
 
-    let trees = match (forms, options.language) {
-        (None, _) => Err(NoSyntax::Binary),
-        (_, None) => Err(NoSyntax::UnknownLanguage),
-        (_, Some(language)) => guarded(|| parse_both(texts, language)),
+    let hunks = diff_lines(&lines[OLD], &lines[NEW]);
+    let language = match forms {
+        Some(_) => options.language.ok_or(NoSyntax::UnknownLanguage),
+        None => Err(NoSyntax::Binary),
     };
-    let found = trees.as_ref().map_err(|why| *why).and_then(|[old, new]| {
-        guarded(|| with_stack_for(old.depth.max(new.depth), || by_syntax([old, new], lines, options)))
+    let touches = hunks.iter().map(|hunk| Touch { lines: hunk.old.clone(), sides: 1 });
+    let folded = language.ok().filter(|_| detail == Detail::NearChanges).and_then(|language| {
+        let parse =
+            || Folds::find(&lines[OLD], language, touches, 0).map(|folds| parse_both(&folds, lines, &hunks));
+        guarded(|| parse().transpose()).ok()?
     });
+    let whole = LazyCell::new(|| guarded(|| parse_both(&Folds::none(&lines[OLD], language?), lines, &hunks)));
+    let found = folded.as_ref().and_then(|trees| compare_trees(trees, lines, options).ok());
+    let found = match found.filter(|(_, syntax)| !syntax.needed_a_fold()) {
+        Some(found) => Ok(found),
+        None => whole.as_ref().map_err(|why| *why).and_then(|trees| compare_trees(trees, lines, options)),
+    };
     let (matching, syntax) = match found {
         Ok((matching, syntax)) => (matching, Ok(syntax)),
-        Err(why) => (by_lines(lines), Err(why)),
+        Err(why) => (by_lines(lines, &hunks), Err(why)),
     };
     read(&Comparison { saved, forms, lines, language: options.language, matching, syntax })
 }
@@ -89,17 +118,24 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, NoSyntax>) -> Result<T, NoSyntax>
     catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(NoSyntax::Bug))
 }
 
-fn parse_both(texts: [&[u8]; 2], language: Language) -> Result<[Tree<'_>; 2], NoSyntax> {
+fn parse_both<'t>(folds: &Folds, lines: &[Lines<'t>; 2], hunks: &[Hunk]) -> Result<[Tree<'t>; 2], NoSyntax> {
     let why = |side: usize| {
         move |error| match error {
             ParseError::Unparsable => NoSyntax::Unparsable { side, line: None },
             ParseError::Limit(limit) => NoSyntax::Limit(limit),
         }
     };
-    let old = parse(texts[OLD], language).map_err(why(OLD))?;
-    let new =
-        parse_with(texts[NEW], language, Shortcuts { folds: &[], similar: &[&old] }).map_err(why(NEW))?;
+    let old = folds.parse(&lines[OLD], &[], &[]).map_err(why(OLD))?;
+    let new = folds.parse(&lines[NEW], hunks, &[&old]).map_err(why(NEW))?;
     Ok([old, new])
+}
+
+fn compare_trees<'a>(
+    [old, new]: &'a [Tree<'a>; 2],
+    lines: &[Lines; 2],
+    options: &'a DiffOptions,
+) -> Result<(Matching, Syntax<'a>), NoSyntax> {
+    guarded(|| with_stack_for(old.depth.max(new.depth), || by_syntax([old, new], lines, options)))
 }
 
 fn by_syntax<'a>(
@@ -137,9 +173,9 @@ fn error_in_the_way(trees: [&Tree; 2], lines: &[Lines; 2], matching: &Matching) 
     })
 }
 
-fn by_lines(lines: &[Lines; 2]) -> Matching {
+fn by_lines(lines: &[Lines; 2], hunks: &[Hunk]) -> Matching {
     let (mut links, mut gaps, mut done) = (Vec::new(), Vec::new(), [0, 0]);
-    for hunk in diff_lines(&lines[OLD], &lines[NEW]) {
+    for hunk in hunks.iter().cloned() {
         let bytes = [lines[OLD].bytes(hunk.old), lines[NEW].bytes(hunk.new)];
         links.push(BOTH.map(|side| done[side]..bytes[side].start));
         done = BOTH.map(|side| bytes[side].end);

@@ -93,7 +93,7 @@ pub enum Difference {
 /// assert_eq!(diff(b"[1,2]", b"[1, 2]", &options).difference, Difference::Layout);
 /// ```
 pub fn diff(old: &[u8], new: &[u8], options: &DiffOptions) -> Diff {
-    comparison::compare([old, new], options, |comparison| Diff {
+    comparison::compare([old, new], options, comparison::Detail::NearChanges, |comparison| Diff {
         difference: comparison.difference(),
         text: Screen::default().show(&Heading::changed(&options.file_name), comparison),
     })

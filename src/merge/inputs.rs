@@ -1,44 +1,42 @@
 //! The three versions of one merge: their lines at once, their trees when they are first needed.
 
 use std::cell::OnceCell;
-use std::ops::Range;
 
 use super::{Fallback, MergeOptions};
-use crate::syntax::fold::{Touch, find_folds};
-use crate::syntax::parse::{ParseError, Shortcuts, parse_with};
+use crate::syntax::fold::{Folds, Touch};
+use crate::syntax::parse::ParseError;
 use crate::syntax::{Language, Tree};
 use crate::text::line_merge::LineMerge;
-use crate::text::lines::{Hunk, Lines, map_range};
+use crate::text::lines::{Hunk, Lines};
 use crate::text::{Side, Sides};
-
-/// Folding less of a file than this gains too little for the risk of a second try.
-const FOLDED_ONE_IN: usize = 8;
 
 pub(super) struct Inputs<'t> {
     pub lines: &'t LineMerge<'t>,
     pub language: Language,
     pub options: &'t MergeOptions,
-    /// Lines of the base that no tree has nodes for.
-    folds: Vec<Range<usize>>,
+    folds: Folds<'t>,
     trees: Sides<OnceCell<Result<Tree<'t>, ParseError>>>,
 }
 
 impl<'t> Inputs<'t> {
     pub fn new(lines: &'t LineMerge<'t>, language: Language, options: &'t MergeOptions) -> Self {
-        Inputs { lines, language, options, folds: Vec::new(), trees: Sides::default() }
+        Inputs {
+            lines,
+            language,
+            options,
+            folds: Folds::none(&lines.lines.base, language),
+            trees: Sides::default(),
+        }
     }
 
     /// The same inputs without nodes for what is far from any change, if that saves enough.
     pub fn folded(&self, neighbours: usize) -> Option<Self> {
-        let (lines, rules) = (self.lines, self.language.grammar().profile.folding.as_ref()?);
+        let lines = self.lines;
         let touches = Side::BRANCHES.into_iter().zip([1, 2]).flat_map(|(side, sides)| {
             lines.hunks[side].iter().map(move |hunk| Touch { lines: hunk.old.clone(), sides })
         });
-        let base = &lines.lines.base;
-        let folds = find_folds(base, rules, touches, neighbours);
-        let hidden: usize = folds.iter().map(|fold| base.bytes(fold.clone()).len()).sum();
-        (hidden > base.text().len() / FOLDED_ONE_IN)
-            .then(|| Inputs { folds, ..Inputs::new(lines, self.language, self.options) })
+        let folds = Folds::find(&lines.lines.base, self.language, touches, neighbours)?;
+        Some(Inputs { folds, ..Inputs::new(lines, self.language, self.options) })
     }
 
     pub fn is_folded(&self) -> bool {
@@ -51,29 +49,14 @@ impl<'t> Inputs<'t> {
             |side: &Side| self.lines.hunks[*side].iter().map(|hunk| hunk.new.len() + 1).sum::<usize>();
         let sides = Side::BRANCHES.into_iter().max_by_key(added).into_iter().chain([Side::Base]);
         let parsed: Vec<&Tree> = sides.filter_map(|side| self.trees[side].get()?.as_ref().ok()).collect();
-        self.parse(text, hunks, &parsed)
-    }
-
-    /// A text that does not have each fold as the base does is unparsable.
-    fn parse<'v>(&self, text: &Lines<'v>, hunks: &[Hunk], similar: &[&Tree]) -> Result<Tree<'v>, ParseError> {
-        let in_text = |fold: &Range<usize>| {
-            let bytes = text.bytes(map_range(hunks, fold));
-            (text.text()[bytes.clone()] == *self.lines.lines.base.slice(fold.clone())).then_some(bytes)
-        };
-        let folds: Option<Vec<_>> = self.folds.iter().map(in_text).collect();
-        let folds = folds.filter(|folds| folds.is_sorted_by(|one, next| one.end <= next.start));
-        parse_with(
-            text.text(),
-            self.language,
-            Shortcuts { folds: &folds.ok_or(ParseError::Unparsable)?, similar },
-        )
+        self.folds.parse(text, hunks, &parsed)
     }
 
     pub fn tree(&self, side: Side) -> Result<&Tree<'_>, Fallback> {
         let base = || (side != Side::Base).then(|| self.tree(Side::Base).ok()).flatten();
-        match self.trees[side]
-            .get_or_init(|| self.parse(&self.lines.lines[side], &self.lines.hunks[side], base().as_slice()))
-        {
+        match self.trees[side].get_or_init(|| {
+            self.folds.parse(&self.lines.lines[side], &self.lines.hunks[side], base().as_slice())
+        }) {
             Ok(tree) => Ok(tree),
             Err(ParseError::Unparsable) => Err(Fallback::Unparsable(side)),
             Err(ParseError::Limit(limit)) => Err(Fallback::Limit(*limit)),

@@ -28,12 +28,13 @@ pub(crate) struct Shortcuts<'s> {
     pub similar: &'s [&'s Tree<'s>],
 }
 
-/// Parses a text in its plain form (see [`crate::text::form`]). An error in one part of it
-/// leaves a broken node there, and is listed in the tree.
+#[cfg(test)]
 pub(crate) fn parse(text: &[u8], language: Language) -> Result<Tree<'_>, ParseError> {
     parse_with(text, language, Shortcuts::default())
 }
 
+/// Parses a text in its plain form (see [`crate::text::form`]). An error in one part of it
+/// leaves a broken node there, and is listed in the tree.
 pub(crate) fn parse_with<'t>(
     text: &'t [u8],
     language: Language,

@@ -26,7 +26,7 @@ use super::{Cause, MergeOptions, Reason};
 use crate::diff::methods::Method;
 use crate::diff::{Differ, EditTrees};
 use crate::syntax::keys::set_rule;
-use crate::syntax::{Kind, Limit, Node, NodeId, Role, Tree};
+use crate::syntax::{Limit, Node, NodeId, Role, Tree};
 use crate::text::{Side, Sides};
 
 pub(super) struct Reconciler<'a> {
@@ -62,12 +62,8 @@ impl<'a> Reconciler<'a> {
 
     /// Whether a rule asked for elements that are in a fold, or moved code was looked for around one.
     pub fn needed_a_fold(&self) -> bool {
-        let is_adrift = |edits: &EditTrees| {
-            let mut folds = self.trees.base.nodes().filter(|node| node.kind() == Kind::FOLD);
-            folds.any(|fold| fold.ancestors().any(|outer| edits.old.partner(outer).is_none()))
-        };
         self.trees.iter().any(|tree| tree.missed_elements.get())
-            || self.edit_trees.iter().filter_map(OnceCell::get).any(is_adrift)
+            || self.edit_trees.iter().filter_map(OnceCell::get).any(EditTrees::has_fold_adrift)
     }
 
     fn merge(&self, versions: Sides<Node<'a>>, out: &mut Vec<Item<'a>>) {

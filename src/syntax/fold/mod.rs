@@ -4,23 +4,23 @@
 //! run of such lines. It is cut out of what the parser reads, and is one leaf in the tree.
 //!
 //! Folds are found before any parse, from brackets and indentation ([`outline`]), so they are a
-//! guess. [`parse_with`](super::parse::parse_with) gives a tree only if the rest has no error
+//! guess. [`Folds::parse`] gives a tree only if the rest has no error
 //! and each fold lies between the entries of a list.
 
+mod find;
 mod outline;
 
 use std::ops::Range;
 
 use serde::Deserialize;
 
-use crate::text::lines::Lines;
-use crate::text::words::is_word_byte;
-use outline::{Line, Quote, Start, outline};
+use super::parse::{ParseError, Shortcuts, parse_with};
+use super::{Language, Tree};
+use crate::text::lines::{Hunk, Lines, map_range};
+use outline::Quote;
 
-/// Shorter runs cost less to parse than to fold.
-const FEWEST_BYTES: usize = 32;
-/// Deeper lists are left as they are.
-const DEEPEST: usize = 24;
+/// Folding less of a file than this gains too little for the risk of a second try.
+const FOLDED_ONE_IN: usize = 8;
 
 /// The `[folding]` table of a profile: enough of a language to tell code from text.
 #[derive(Debug, Default, Deserialize)]
@@ -50,250 +50,53 @@ pub(crate) struct Touch {
     pub sides: u8,
 }
 
-/// The folds of a text, as ranges of lines in rising order. Where both sides touch an element's
-/// edge, this many `neighbours` on each side of it stay in view.
-pub(crate) fn find_folds(
-    lines: &Lines,
-    rules: &FoldRules,
-    touches: impl Iterator<Item = Touch>,
-    neighbours: usize,
-) -> Vec<Range<usize>> {
-    let Some(outline) = outline(lines, rules) else { return Vec::new() };
-    let mut marks: Vec<u8> = outline.iter().map(|line| if line.is_shown { SHOWN } else { 0 }).collect();
-    let has_text = |line: &Line| line.start != Start::Blank;
-    for Touch { lines: touched, sides } in touches {
-        // An insertion may belong to the element above it or to the one below.
-        let above = outline[..touched.start].iter().rposition(has_text).unwrap_or(0);
-        let below =
-            outline[touched.end..].iter().position(has_text).map_or(marks.len(), |at| touched.end + at + 1);
-        marks[above..below].iter_mut().for_each(|mark| *mark |= sides);
+/// The folds of one version of a text, by which all its versions can be parsed.
+pub(crate) struct Folds<'t> {
+    base: &'t Lines<'t>,
+    language: Language,
+    /// In rising order.
+    lines: Vec<Range<usize>>,
+}
+
+impl<'t> Folds<'t> {
+    pub fn none(base: &'t Lines<'t>, language: Language) -> Self {
+        Folds { base, language, lines: Vec::new() }
     }
-    let mut folder = Folder { lines, rules, outline, marks, neighbours, folds: Vec::new() };
-    folder.fold_list(0..lines.len(), Enclosure::Closed, 0);
-    folder.folds
-}
 
-/// Marks beside the sides' bits.
-const SHOWN: u8 = 1 << 7;
+    /// What is far from all `touches`, if that is enough to pay. Where two sides touch an element's
+    /// edge, this many `neighbours` on each side of it stay in view.
+    pub fn find(
+        base: &'t Lines<'t>,
+        language: Language,
+        touches: impl Iterator<Item = Touch>,
+        neighbours: usize,
+    ) -> Option<Self> {
+        let lines = find::find_folds(base, language.grammar().profile.folding.as_ref()?, touches, neighbours);
+        let hidden: usize = lines.iter().map(|fold| base.bytes(fold.clone()).len()).sum();
+        (hidden > base.text().len() / FOLDED_ONE_IN).then_some(Folds { base, language, lines })
+    }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Enclosure {
-    /// Braces, square brackets or the file: any of its elements may go.
-    Closed,
-    /// Indentation: without its first and last elements it would have no extent.
-    Indented,
-    /// Its elements may be part of a key, or it does not end where a line does: all stay.
-    Pinned,
-    /// It is no list at all.
-    Text,
-}
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
 
-struct Folder<'f> {
-    lines: &'f Lines<'f>,
-    rules: &'f FoldRules,
-    outline: Vec<Line>,
-    /// For each line.
-    marks: Vec<u8>,
-    neighbours: usize,
-    folds: Vec<Range<usize>>,
-}
-
-impl Folder<'_> {
-    fn fold_list(&mut self, inside: Range<usize>, enclosure: Enclosure, depth: usize) {
-        if depth > DEEPEST || self.lines.slice(inside.clone()).len() < FEWEST_BYTES {
-            return;
-        }
-        let Some(elements) = self.elements(inside.clone()).filter(|_| enclosure != Enclosure::Pinned) else {
-            return self.fold_within(inside, depth);
+    /// Parses the text that `hunks` make of the base. It is unparsable unless it has each fold.
+    pub fn parse<'v>(
+        &self,
+        text: &Lines<'v>,
+        hunks: &[Hunk],
+        similar: &[&Tree],
+    ) -> Result<Tree<'v>, ParseError> {
+        let in_text = |fold: &Range<usize>| {
+            let bytes = text.bytes(map_range(hunks, fold));
+            (text.text()[bytes.clone()] == *self.base.slice(fold.clone())).then_some(bytes)
         };
-        let shown = self.shown(&elements, enclosure);
-        let mut at = 0;
-        for run in shown.chunk_by(|one, other| one == other) {
-            let lines = elements[at].start..elements[at + run.len() - 1].end;
-            at += run.len();
-            if run[0] {
-                self.fold_within(lines, depth);
-            } else if self.lines.slice(lines.clone()).len() >= FEWEST_BYTES {
-                self.folds.push(lines);
-            }
-        }
-    }
-
-    /// Folds the lists that some lines open.
-    fn fold_within(&mut self, lines: Range<usize>, depth: usize) {
-        let mut at = lines.start;
-        while at < lines.end {
-            let (head, text) = (self.outline[at], self.lines.line(at));
-            at += 1;
-            let Some((length, enclosure)) = self.list_after(head, &self.outline[at..lines.end]) else {
-                continue;
-            };
-            let is_subscript = matches!(text.trim_ascii_end(), [.., before, b'['] if is_word_byte(*before));
-            if !head.is_shown && enclosure != Enclosure::Text {
-                self.fold_list(
-                    at..at + length,
-                    if is_subscript { Enclosure::Pinned } else { enclosure },
-                    depth + 1,
-                );
-            }
-            at += length;
-        }
-    }
-
-    /// If a line opens a list: how many of the lines below are inside it.
-    fn list_after(&self, head: Line, below: &[Line]) -> Option<(usize, Enclosure)> {
-        let inner = below.first()?.depth;
-        if self.rules.bare_text && b"|>-+".contains(&head.last) {
-            let is_text = |line: &&Line| line.start == Start::Blank || line.indentation > head.indentation;
-            return Some((below.iter().take_while(is_text).count(), Enclosure::Text));
-        }
-        if head.last == b':' && inner == 0 && self.rules.offside {
-            let margin = below.iter().find(|line| line.start == Start::Code)?.indentation;
-            let is_outside =
-                |line: &Line| line.start == Start::Code && line.depth == 0 && line.indentation < margin;
-            return Some((below.iter().position(is_outside).unwrap_or(below.len()), Enclosure::Indented));
-        }
-        (!self.rules.bare_text && b"{[(".contains(&head.last)).then_some(())?;
-        let length = below.iter().position(|line| line.least_depth < inner)?;
-        let is_closed = head.last != b'(' && b"}]".contains(&below[length].first);
-        Some((length, if is_closed { Enclosure::Closed } else { Enclosure::Pinned }))
-    }
-
-    /// The lines of each element with its comments, unless the indentation is too uneven to tell.
-    fn elements(&self, inside: Range<usize>) -> Option<Vec<Range<usize>>> {
-        let first = inside.clone().find(|&at| self.outline[at].start != Start::Blank)?;
-        let model = *self.outline[inside.clone()].iter().find(|line| line.start == Start::Code)?;
-        let mut starts = vec![first];
-        let (mut last_code, mut first_comment) = (None, None);
-        for at in inside.clone() {
-            let line = self.outline[at];
-            let is_level = line.depth == model.depth && line.indentation == model.indentation;
-            if line.start == Start::Code
-                && line.depth == model.depth
-                && line.indentation < model.indentation
-                && !line.is_shown
-            {
-                return None;
-            }
-            if is_level && line.start == Start::Comment {
-                first_comment.get_or_insert(at);
-            } else if is_level
-                && line.start == Start::Code
-                && last_code.is_some_and(|last| self.are_apart(last, at))
-            {
-                starts.push(first_comment.unwrap_or(at));
-            }
-            if line.last != 0 {
-                (last_code, first_comment) = (Some(at), None);
-            }
-        }
-        let ends = starts.iter().skip(1).copied().chain([inside.end]);
-        Some(starts.iter().zip(ends).map(|(&start, end)| start..end).collect())
-    }
-
-    /// Whether one line of code ends an element and the next starts one.
-    fn are_apart(&self, before: usize, at: usize) -> bool {
-        let (last, line) = (self.outline[before], self.outline[at]);
-
-        let ends = self.rules.bare_text
-            || b";,}".contains(&last.last)
-            || (self.rules.newline_ends
-                && last.first != b'@'
-                && (is_word_byte(last.last) || b")]\"'`".contains(&last.last)));
-        let text = self.lines.line(at).trim_ascii_start();
-        let continues = |word: &String| {
-            text.strip_prefix(word.as_bytes())
-                .is_some_and(|rest| !rest.first().is_some_and(|&next| is_word_byte(next)))
-        };
-        let starts = match line.first {
-            // Else it is the body of the line above.
-            b'{' => last.last == b',' && b"{}".contains(&last.first),
-            first => is_word_byte(first) || b"\"'#@[$/".contains(&first),
-        };
-        ends && starts && !self.rules.continuations.iter().any(continues)
-    }
-
-    /// Which elements stay in view.
-    fn shown(&self, elements: &[Range<usize>], enclosure: Enclosure) -> Vec<bool> {
-        let marks_of =
-            |lines: &Range<usize>| self.marks[lines.clone()].iter().fold(0, |all, mark| all | mark);
-        let marks: Vec<u8> = elements.iter().map(marks_of).collect();
-        let mut shown: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
-        let last_line = |lines: &Range<usize>| lines.clone().rfind(|&at| self.outline[at].last != 0);
-        for (at, lines) in
-            elements.iter().enumerate().filter(|&(at, _)| (marks[at] & !SHOWN).count_ones() > 1)
-        {
-            if [Some(lines.start), last_line(lines)]
-                .into_iter()
-                .flatten()
-                .any(|edge| self.marks[edge] & !SHOWN != 0)
-            {
-                shown[at.saturating_sub(self.neighbours)..elements.len().min(at + self.neighbours + 1)]
-                    .fill(true);
-            }
-        }
-        let has_comma = |lines| last_line(lines).is_some_and(|at| self.outline[at].last == b',');
-        // Without the last element, another's comma would end the list.
-        let needs_last = matches!(elements, [.., before, last] if has_comma(before) && !has_comma(last));
-        let last = shown.len() - 1;
-        shown[last] |= enclosure == Enclosure::Indented || (needs_last && shown.contains(&true));
-        shown[0] |= enclosure == Enclosure::Indented;
-        shown
-    }
-}
-
-#[cfg(all(test, feature = "rust", feature = "python", feature = "json", feature = "yaml"))]
-mod tests {
-    use super::*;
-    use crate::Language;
-
-    /// What the parser sees if one side touches the line that has `HERE`. Each `@` is a long name.
-    fn skeleton(path: &str, text: &str) -> String {
-        let long = "n".repeat(FEWEST_BYTES);
-        let text = text.replace('@', &long);
-        let lines = Lines::new(text.as_bytes());
-        let rules = Language::for_path(path).unwrap().grammar().profile.folding.as_ref().unwrap();
-        let line = lines.line_at(text.find("HERE").unwrap());
-        let folds = find_folds(&lines, rules, [Touch { lines: line..line + 1, sides: 1 }].into_iter(), 0);
-        let kept = text
-            .split_inclusive('\n')
-            .enumerate()
-            .filter(|(at, _)| !folds.iter().any(|fold| fold.contains(at)));
-        kept.map(|(_, line)| line).collect::<String>().replace(&long, "@")
-    }
-
-    #[test]
-    fn imports_and_the_neighbours_of_a_change_stay() {
-        let text = "use a::{\n    @,\n};\n/// Doc.\nfn @() {}\n#[test]\nfn b() {\n    @('{');\n    c();\n}\nfn HERE() {}\n";
-        assert_eq!(skeleton("a.rs", text), "use a::{\n    @,\n};\n#[test]\nfn b() {\n}\nfn HERE() {}\n");
-    }
-
-    #[test]
-    fn code_in_a_string_is_not_folded() {
-        let text =
-            "const A: &str = r#\"\nfn @() {}\nfn b() {}\nfn HERE() {}\nfn c() {}\nfn @() { \" }\n\"#;\n";
-        assert_eq!(skeleton("a.rs", text), text);
-        let text = "run: |\n  a:\n    b: 1\n    c: @\n    d: 2\n    e: HERE\n";
-        assert_eq!(skeleton("a.yml", text), text);
-    }
-
-    #[test]
-    fn a_text_whose_brackets_do_not_pair_up_is_not_folded() {
-        let text = "fn @() {}\nfn b() {}\nfn HERE() {\n";
-        assert_eq!(skeleton("a.rs", text), text);
-    }
-
-    #[test]
-    fn an_indented_block_keeps_its_ends() {
-        let text = "def a():\n    b()\n    @()\n    if c:\n        d()\n    else:\n        e()\nHERE()\n";
-        assert_eq!(skeleton("a.py", text), text.replace("    @()\n", ""));
-    }
-
-    #[test]
-    fn no_comma_comes_to_end_a_list() {
-        assert_eq!(
-            skeleton("a.json", "[\n\"HERE\",\n1,\n\"@\",\n\"@\"\n]\n"),
-            "[\n\"HERE\",\n1,\n\"@\"\n]\n"
-        );
+        let folds: Option<Vec<_>> = self.lines.iter().map(in_text).collect();
+        let folds = folds.filter(|folds| folds.is_sorted_by(|one, next| one.end <= next.start));
+        parse_with(
+            text.text(),
+            self.language,
+            Shortcuts { folds: &folds.ok_or(ParseError::Unparsable)?, similar },
+        )
     }
 }
