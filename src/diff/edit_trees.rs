@@ -91,10 +91,16 @@ pub(super) fn namesakes(old: Node, new: Node) -> bool {
 }
 
 impl<'a> EditTrees<'a> {
-    /// Whether a fold is inside code that was deleted or unwrapped. Its nodes might have found homes.
+    /// Whether a fold, or code around it, left its place. Its nodes might have been paired otherwise.
     pub fn has_fold_adrift(&self) -> bool {
+        let stays = |node: Node| match self.old.edit(node) {
+            Edit::Keep(partner) => {
+                partner.parent() == node.parent().and_then(|parent| self.old.partner(parent))
+            }
+            _ => false,
+        };
         let mut folds = self.new.other.nodes().filter(|node| node.kind() == Kind::FOLD);
-        folds.any(|fold| fold.ancestors().any(|outer| self.old.partner(outer).is_none()))
+        folds.any(|fold| !fold.ancestors().all(stays))
     }
 
     /// Marks two nodes of one level as partners and compares what is in them.
