@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::children::Siblings;
 use crate::diff::{Edit, unique_pairs};
 use crate::syntax::keys::Key;
-use crate::syntax::{Kind, Node};
+use crate::syntax::{Kind, Node, Role};
 use crate::text::line_merge::Region;
 use crate::text::lines::myers;
 use crate::text::{Side, Sides};
@@ -81,8 +81,21 @@ impl<'a> Siblings<'_, 'a> {
             .into_iter()
             .for_each(|pair| twins.link(pair));
         let [ours, theirs] = all_added(&twins);
-        self.near_copies(&ours, &theirs).into_iter().for_each(|pair| twins.link(pair));
+        let alike = [self.near_copies(&ours, &theirs), self.same_attributes(&ours, &theirs)];
+        alike.concat().into_iter().for_each(|pair| twins.link(pair));
         twins.0
+    }
+
+    /// Attributes that the profile does not know, and that have one name.
+    fn same_attributes(&self, ours: &[usize], theirs: &[usize]) -> Vec<(usize, usize)> {
+        let named = |side: Side, added: &[usize]| -> Vec<(usize, &[u8])> {
+            let name = |node: Node<'a>| {
+                let is_unknown = node.role() == Role::Attached && self.key(node).is_none();
+                node.text().split(|&byte| byte == b'(').next().filter(|_| is_unknown)
+            };
+            added.iter().filter_map(|&at| Some((at, name(self.nodes[side][at])?))).collect()
+        };
+        unique_pairs(named(Side::Ours, ours).into_iter(), named(Side::Theirs, theirs).into_iter())
     }
 
     /// Items that no key shows to be one, but that are too alike to be two: a function under two

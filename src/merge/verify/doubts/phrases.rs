@@ -28,12 +28,12 @@ fn count(phrase: &[&[u8]], within: &[&[u8]]) -> usize {
     within.windows(phrase.len()).filter(|window| *window == phrase).count()
 }
 
-/// The old tokens of a small edit, with two of their neighbours.
+/// The old tokens of a small edit, with a few of their neighbours.
 fn phrases(edit: &Hunk, new: &[&[u8]]) -> impl Iterator<Item = Range<usize>> + use<> {
     let Range { start, end } = edit.old;
     let is_small = edit.old.len() <= MOST_REPLACED && edit.new.len() <= MOST_REPLACING;
     let is_layout = edit.old.is_empty() && new[edit.new.clone()].iter().all(|token| *token == b",");
-    let margins = if edit.old.is_empty() { &[(1, 1)][..] } else { &[(1, 1), (2, 0), (0, 2)] };
+    let margins = if edit.old.is_empty() { &[(1, 1), (2, 1)][..] } else { &[(1, 1), (2, 0), (0, 2)] };
     let margins = margins.iter().filter(move |_| is_small && !is_layout);
     margins.filter_map(move |&(before, after)| Some(start.checked_sub(before)?..end + after))
 }
