@@ -1,4 +1,4 @@
-//! Lets a build leave one method out, to measure what it buys (`scripts/ablation`).
+//! Lets a build leave one method out, to measure what it buys (`scripts/figures/ablation.py`).
 
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
@@ -8,6 +8,8 @@ pub(crate) enum Method {
     Memo,
     AStar,
     Touzet,
+    /// Folds, incremental parses and copied nodes, in a merge.
+    Shortcuts,
 }
 
 impl Method {
@@ -20,6 +22,7 @@ impl Method {
             Method::Memo => "memo",
             Method::AStar => "astar",
             Method::Touzet => "touzet",
+            Method::Shortcuts => "shortcuts",
         };
         option_env!("PLEACH_WITHOUT") != Some(name)
     }

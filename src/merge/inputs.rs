@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::{Fallback, MergeOptions};
+use crate::diff::methods::Method;
 use crate::syntax::fold::{Folds, Touch};
 use crate::syntax::parse::ParseError;
 use crate::syntax::{Language, Tree};
@@ -31,7 +32,7 @@ impl<'t> Inputs<'t> {
 
     /// The same inputs without nodes for what is far from any change, if that saves enough.
     pub fn folded(&self, neighbours: usize) -> Option<Self> {
-        let lines = self.lines;
+        let lines = Method::Shortcuts.is_on().then_some(self.lines)?;
         let touches = Side::BRANCHES.into_iter().zip([1, 2]).flat_map(|(side, sides)| {
             lines.hunks[side].iter().map(move |hunk| Touch { lines: hunk.old.clone(), sides })
         });
@@ -49,14 +50,18 @@ impl<'t> Inputs<'t> {
             |side: &Side| self.lines.hunks[*side].iter().map(|hunk| hunk.new.len() + 1).sum::<usize>();
         let sides = Side::BRANCHES.into_iter().max_by_key(added).into_iter().chain([Side::Base]);
         let parsed: Vec<&Tree> = sides.filter_map(|side| self.trees[side].get()?.as_ref().ok()).collect();
-        self.folds.parse(text, hunks, &parsed)
+        self.parse(text, hunks, &parsed)
+    }
+
+    fn parse<'v>(&self, text: &Lines<'v>, hunks: &[Hunk], similar: &[&Tree]) -> Result<Tree<'v>, ParseError> {
+        self.folds.parse(text, hunks, if Method::Shortcuts.is_on() { similar } else { &[] })
     }
 
     pub fn tree(&self, side: Side) -> Result<&Tree<'_>, Fallback> {
         let base = || (side != Side::Base).then(|| self.tree(Side::Base).ok()).flatten();
-        match self.trees[side].get_or_init(|| {
-            self.folds.parse(&self.lines.lines[side], &self.lines.hunks[side], base().as_slice())
-        }) {
+        match self.trees[side]
+            .get_or_init(|| self.parse(&self.lines.lines[side], &self.lines.hunks[side], base().as_slice()))
+        {
             Ok(tree) => Ok(tree),
             Err(ParseError::Unparsable) => Err(Fallback::Unparsable(side)),
             Err(ParseError::Limit(limit)) => Err(Fallback::Limit(*limit)),
