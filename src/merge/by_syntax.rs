@@ -116,12 +116,11 @@ fn finish<'a>(
         openings = conflicts::of_clashes(Sides { base: &base, ours, theirs: &theirs });
         theirs_text = Some(theirs.text);
     }
-    let clashes = openings.len();
-    conflicts::of_faults(&ours.text, &inputs.lines.lines, faults, &mut openings);
+    let opened = conflicts::of_faults(&ours.text, &inputs.lines.lines, faults, &mut openings);
     let draft = conflicts::draft(&ours.text, &openings);
     let Some(favor) = inputs.options.favor.filter(|_| !draft.is_clean()) else {
         let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &ours.reasons);
-        return BySyntax { draft, resolutions, is_certain: openings.len() == clashes };
+        return BySyntax { draft, resolutions, is_certain: opened.into_iter().all(rests_on_text) };
     };
     // By lines keeps more of the other side; by nodes gets the separators right.
     let candidates = match favor {
@@ -145,6 +144,11 @@ fn finish<'a>(
     };
     let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &reasons);
     BySyntax { draft, resolutions, is_certain: false }
+}
+
+/// Whether a fault was found in the texts and the imports, which no fold hides.
+fn rests_on_text(fault: &Fault) -> bool {
+    matches!(fault.cause, Cause::ReplacedName { .. } | Cause::BothIntroduced(_) | Cause::UnusedImport(_))
 }
 
 fn favored(emitted: &Emitted) -> Vec<(Range<usize>, Reason)> {

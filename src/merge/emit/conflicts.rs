@@ -107,15 +107,17 @@ fn whole(texts: Sides<&[u8]>) -> Draft {
 }
 
 /// Adds a conflict for each fault in a merged text: its lines on the side that wrote them, against
-/// what the other side has there. Nothing of the text is lost.
-pub(in crate::merge) fn of_faults(
+/// what the other side has there. Nothing of the text is lost. Returns the faults that were not in
+/// a conflict already.
+pub(in crate::merge) fn of_faults<'f>(
     text: &[u8],
     versions: &Sides<Lines>,
-    faults: &[Fault],
+    faults: &'f [Fault],
     openings: &mut Vec<Opening>,
-) {
+) -> Vec<&'f Fault> {
+    let mut opened = Vec::new();
     if faults.is_empty() {
-        return;
+        return opened;
     }
     let merged = Lines::new(text);
     let hunks = versions.as_ref().map(|version| diff_lines(&merged, version));
@@ -152,8 +154,10 @@ pub(in crate::merge) fn of_faults(
         });
         let why = Why { place: fault.place.clone(), cause: fault.cause.clone() };
         openings.push(Opening { range, draft: whole(texts), why });
+        opened.push(fault);
     }
     openings.sort_by_key(|opening| (opening.range.start, opening.range.end));
+    opened
 }
 
 /// The side that lacks more of some merged lines, and those lines with all that it has instead.
