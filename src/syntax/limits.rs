@@ -4,8 +4,12 @@
 use std::cell::Cell;
 use std::fmt;
 
+use foldhash::HashSet;
+
 pub(crate) const MAX_BYTES: usize = 32 << 20;
 pub(crate) const MAX_DEPTH: usize = 2000;
+/// The YAML scanner writes past its buffer at 254 levels, of which one indent can open two.
+const MAX_INDENTS: usize = 120;
 /// tree-sitter reports its progress once in a hundred operations.
 pub(crate) const MAX_PARSER_REPORTS: usize = 30_000;
 const MAX_STEPS: u64 = 400_000_000;
@@ -18,6 +22,8 @@ pub enum Limit {
     Size,
     /// The depth of its syntax tree.
     Depth,
+    /// The depth of its indentation, in a language where that is syntax.
+    Indentation,
     /// The work of parsing it.
     Parsing,
     /// The work of comparing its versions.
@@ -29,6 +35,7 @@ impl fmt::Display for Limit {
         match self {
             Limit::Size => write!(out, "it is over the size limit of {} MiB", MAX_BYTES >> 20),
             Limit::Depth => write!(out, "its syntax is over the depth limit of {MAX_DEPTH} levels"),
+            Limit::Indentation => write!(out, "its indentation is over the limit of {MAX_INDENTS} levels"),
             Limit::Parsing => {
                 write!(out, "parsing it is over the work limit of {} steps", MAX_PARSER_REPORTS * 100)
             }
@@ -37,6 +44,23 @@ impl fmt::Display for Limit {
             }
         }
     }
+}
+
+/// Counts the columns at which a level could start: after a line's indentation, and after each
+/// `-`, `?` or `:` that leads it. No text can have more levels open than that.
+pub(super) fn check_indentation(text: &[u8]) -> Result<(), Limit> {
+    let mut columns = HashSet::default();
+    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
+        let mut rest = Some(line);
+        while let Some(text) = rest.map(<[u8]>::trim_ascii_start).filter(|text| !text.is_empty()) {
+            columns.insert(line.len() - text.len());
+            rest = matches!(text, [b'-' | b'?' | b':', b' ' | b'\t', ..]).then(|| &text[1..]);
+        }
+        if columns.len() > MAX_INDENTS {
+            return Err(Limit::Indentation);
+        }
+    }
+    Ok(())
 }
 
 /// The steps left for comparing. Once they are spent, every method gives its cheapest answer, and

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use super::build::build;
-use super::limits::MAX_BYTES;
+use super::limits::{MAX_BYTES, check_indentation};
 use super::parser::Parsed;
 use super::skeleton::Skeleton;
 use super::{Grammar, Language, Limit, Tree};
@@ -45,6 +45,9 @@ pub(crate) fn parse_with<'t>(
     }
     let (grammar, skeleton) = (language.grammar(), Skeleton::new(folds));
     let seen = for_parser(skeleton.of(text), grammar);
+    if grammar.profile.lists.iter().any(|list| list.offside) {
+        check_indentation(&seen).map_err(ParseError::Limit)?;
+    }
     let parsed = Parsed::new(seen, grammar, similar.first().map(|tree| &tree.parsed))?;
     let root = parsed.tree.root_node();
     if root.is_error() || (!folds.is_empty() && root.has_error()) {

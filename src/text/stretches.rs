@@ -11,32 +11,34 @@ use super::lines::{Hunk, Lines, hunks_between};
 const FEWEST_LINES: usize = 8192;
 /// A cut is tried after this many lines.
 const SPACING: usize = 512;
-/// It is made in the middle of this many lines that each text has once.
-const RUN: usize = 9;
 
 /// The parts of two texts that lie between lines which they surely share.
 pub(super) fn stretches(old: &Lines, new: &Lines) -> Vec<Hunk> {
     let cuts =
-        if old.len().min(new.len()) < FEWEST_LINES { Vec::new() } else { in_order(shared_runs(old, new)) };
+        if old.len().min(new.len()) < FEWEST_LINES { Vec::new() } else { in_order(shared_lines(old, new)) };
     hunks_between(cuts, (old.len(), new.len()))
 }
 
-/// The middle lines of some runs that each text has once, in the order of `old`.
-fn shared_runs(old: &Lines, new: &Lines) -> Vec<(usize, usize)> {
-    let samples: Vec<usize> = (SPACING..old.len() - RUN).step_by(SPACING).collect();
-    let mut found: HashMap<&[u8], [Vec<usize>; 2]> =
-        samples.iter().map(|&at| (old.slice(at..at + RUN), Default::default())).collect();
+/// One line in every so many that each text has once, in the order of `old`.
+fn shared_lines(old: &Lines, new: &Lines) -> Vec<(usize, usize)> {
+    // For each text: how often it has the line, and where last.
+    let mut found = HashMap::<&[u8], [(u32, u32); 2]>::default();
     for (side, lines) in [old, new].into_iter().enumerate() {
-        for at in 0..lines.len() - RUN {
-            let places = found.get_mut(lines.slice(at..at + RUN)).map(|places| &mut places[side]);
-            places.into_iter().filter(|places| places.len() < 2).for_each(|places| places.push(at));
+        for (at, line) in lines.iter().enumerate() {
+            let (count, place) = &mut found.entry(line).or_default()[side];
+            (*count, *place) = (*count + 1, at as u32);
         }
     }
-    let only_pair = |&at: &usize| match found[old.slice(at..at + RUN)].each_ref().map(Vec::as_slice) {
-        [[old], [new]] => Some((old + RUN / 2, new + RUN / 2)),
+    let unique = old.iter().filter_map(|line| match found[line] {
+        [(1, old), (1, new)] => Some((old as usize, new as usize)),
         _ => None,
+    });
+    // The line with the median shift is one that stayed with its neighbours.
+    let typical = |pairs: &mut [(usize, usize)]| {
+        *pairs.select_nth_unstable_by_key(pairs.len() / 2, |&(old, new)| (new as i64 - old as i64, old)).1
     };
-    samples.iter().filter_map(only_pair).collect()
+    let mut unique: Vec<_> = unique.collect();
+    unique.chunk_by_mut(|one, next| one.0 / SPACING == next.0 / SPACING).map(typical).collect()
 }
 
 /// The pairs that cross no other. Code that moved is thus compared whole, with all that it passed.
@@ -67,7 +69,7 @@ mod tests {
     fn a_long_text_is_cut_and_gives_the_same_hunks() {
         let (old, new) = (numbered(0..20_000), numbered((0..20_000).filter(|line| line % 1000 != 7)));
         let (old, new) = (Lines::new(old.as_bytes()), Lines::new(new.as_bytes()));
-        assert_eq!(stretches(&old, &new).len(), 40);
+        assert_eq!(stretches(&old, &new).len(), 41);
         let removal =
             |nth: usize| Hunk { old: nth * 1000 + 7..nth * 1000 + 8, new: nth * 999 + 7..nth * 999 + 7 };
         assert_eq!(diff_lines(&old, &new), (0..20).map(removal).collect::<Vec<_>>());

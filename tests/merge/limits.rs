@@ -47,3 +47,11 @@ fn too_many_elements_on_one_line() {
         &merge("a.json", |a, b| format!("[{a}, {}{b}]\n", "0, ".repeat(4_000_000))),
     );
 }
+
+#[test]
+fn indentation_too_deep_for_the_scanner() {
+    let keys: String = (0..300).map(|level| " ".repeat(level) + "k:\n").collect();
+    for head in [keys + &" ".repeat(300), "- ".repeat(300)] {
+        assert_stops_at(Limit::Indentation, &merge("a.yml", |a, b| format!("{head}[{a}, 0, {b}]\n")));
+    }
+}

@@ -158,7 +158,8 @@ impl<'a> Reconciler<'a> {
         let hashes = |nodes: &[Node<'a>]| -> HashSet<u128> {
             nodes.iter().flat_map(|node| node.descendants()).map(Node::hash).collect()
         };
-        if new.is_empty() || !self.differ.budget.spend(old.iter().chain(new).map(|node| node.weight()).sum())
+        if new.is_empty()
+            || !self.differ.budget.spend(old.iter().chain(new).map(|node| 16 * node.weight()).sum())
         {
             return false;
         }

@@ -182,8 +182,12 @@ impl Statement<'_> {
     /// side's text would then lose the other's quotes or the like.
     fn merges_alone(&self, share: &[Import]) -> bool {
         let Some(entries) = self.entries.complete() else { return false };
+        let (sets, share) = (
+            self.imports.as_ref().map(|own| -> HashSet<_> { own.iter().collect() }),
+            share.iter().collect::<HashSet<_>>(),
+        );
         let stays = |import: &Import| {
-            let held = self.imports.as_ref().map(|own| own.contains(import));
+            let held = sets.as_ref().map(|own| own.contains(import));
             held.winner().is_some_and(|side| held[side])
         };
         entries.base.grammar().profile.flat_imports
@@ -226,9 +230,10 @@ impl Statement<'_> {
             .into_iter()
             .filter(has_the_comments)
             .filter_map(|side| Some((side, self.entries[side]?.core()?)));
+        let shared: HashSet<&Import> = share.iter().collect();
         let fits = |side: Side| {
             self.imports[side].len() == share.len()
-                && self.imports[side].iter().all(|import| share.contains(import))
+                && self.imports[side].iter().all(|import| shared.contains(import))
         };
         if let Some((side, _)) = templates.clone().find(|&(side, _)| fits(side)) {
             return Some(Verdict::Copy(side));

@@ -83,7 +83,9 @@ impl Verifier<'_, '_> {
             is_from_both
                 .then(|| Fault::at(&pair, Cause::Duplicate(spelling(value).to_str_lossy().into_owned())))
         };
-        pairs.take(MOST_COUNTED).filter_map(doubt).collect()
+        let mut seen = HashSet::default();
+        let distinct = pairs.filter(|pair| seen.insert(pair[0].hash()));
+        distinct.take(MOST_COUNTED).filter_map(doubt).collect()
     }
 
     /// One side has a key twice, and the other edits it. Readers take only one of the two.

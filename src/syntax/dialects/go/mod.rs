@@ -9,6 +9,9 @@ use super::{Dialect, Flaw, Import};
 use crate::syntax::{Node, Tree};
 use crate::text::words::is_word_byte;
 
+/// Each is looked for in the whole text.
+const MOST_IMPORTS_CHECKED: usize = 500;
+
 pub(crate) struct Go;
 
 impl Dialect for Go {
@@ -27,7 +30,8 @@ impl Dialect for Go {
         let mut flaws = below_the_head(tree, is_import, ends_head, "an import comes after a declaration");
         let declarations = tree.root().elements().filter(|&node| is_import(node));
         let mut seen = Vec::new();
-        for spec in declarations.flat_map(Node::descendants) {
+        let specs = declarations.flat_map(Node::descendants).filter(|node| node.is("import_spec"));
+        for spec in specs.take(MOST_IMPORTS_CHECKED) {
             let Some(import @ Import { binds: Some(name), .. }) = import(spec) else { continue };
             let mut flaw = |what: &str| {
                 flaws.push(Flaw {
