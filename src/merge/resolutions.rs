@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::inputs::Inputs;
 use super::{Reason, Resolution};
 use crate::syntax::Tree;
-use crate::syntax::keys::place;
+use crate::syntax::keys::{Places, place};
 use crate::text::Side;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::line_merge::Region;
@@ -36,6 +36,7 @@ pub(super) fn resolutions<Why>(
     }
     let mut reasons = reasons.to_vec();
     reasons.sort_by_key(|(range, _)| range.start);
+    let mut places = Places::default();
     let resolution = |(region, in_git): (Option<&Region>, Range<usize>)| {
         let lines = map_range(&hunks, &in_git);
         let next_open = open.get(open.partition_point(|open| open.end < lines.start));
@@ -72,7 +73,7 @@ pub(super) fn resolutions<Why>(
             },
         };
         let place = tree
-            .map(|tree| place(tree.covering(start..start + shown.trim_ascii().len())))
+            .map(|tree| places.of(tree.covering(start..start + shown.trim_ascii().len())))
             .unwrap_or_default();
         Some(Resolution { lines, place, versions, reasons: found })
     };

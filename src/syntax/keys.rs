@@ -1,9 +1,15 @@
 //! What tells an entry from its siblings, where it is, and whether its list is a set.
 
+use bstr::ByteSlice;
+use foldhash::HashMap;
+
 use super::profile::{EntryRule, Location, Order, SetRule};
 use super::select::fits;
-use super::{Node, Role};
+use super::{Node, NodeId, Role};
 use crate::text::words::is_word_byte;
+
+/// A place shows this many characters of a key.
+const LONGEST_NAME: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Key {
@@ -101,7 +107,9 @@ impl Key {
     }
 
     pub fn label(&self) -> Option<String> {
-        Some(self.rule.label.as_ref()?.replace("{}", &String::from_utf8_lossy(&self.name)))
+        let mut name: String = self.name.chars().take(LONGEST_NAME).collect();
+        name.extend(self.name.chars().nth(LONGEST_NAME).map(|_| '…'));
+        Some(self.rule.label.as_ref()?.replace("{}", &name))
     }
 }
 
@@ -140,8 +148,21 @@ fn keys_around(node: Node) -> Vec<Key> {
 
 /// Where a node is, for a person: `impl Bed › fn water`, `dependencies.hazel`.
 pub(crate) fn place(node: Node) -> String {
-    let labels: Vec<String> = keys_around(node).iter().filter_map(Key::label).collect();
-    labels.join(node.grammar().profile.place_separator.as_deref().unwrap_or(" › "))
+    Places::default().of(node)
+}
+
+/// The places of many nodes in one tree, with each entry's key read once.
+#[derive(Default)]
+pub(crate) struct Places(HashMap<NodeId, Option<String>>);
+
+impl Places {
+    pub fn of(&mut self, node: Node) -> String {
+        let label = |entry: Node| self.0.entry(entry.id).or_insert_with(|| Key::of(entry)?.label()).clone();
+        let mut labels: Vec<String> =
+            node.ancestors().filter(|node| node.is_entry()).filter_map(label).collect();
+        labels.reverse();
+        labels.join(node.grammar().profile.place_separator.as_deref().unwrap_or(" › "))
+    }
 }
 
 /// The rule that makes a list a set, if the order of its entries is free where it stands.

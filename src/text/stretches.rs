@@ -4,6 +4,7 @@
 //! changes in a long text would take quadratic time.
 
 use foldhash::HashMap;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::lines::{Hunk, Lines, hunks_between};
 
@@ -11,6 +12,7 @@ use super::lines::{Hunk, Lines, hunks_between};
 const FEWEST_LINES: usize = 8192;
 /// A cut is tried after this many lines.
 const SPACING: usize = 512;
+const SAMPLED_ONE_IN: u64 = 16;
 
 /// The parts of two texts that lie between lines which they surely share.
 pub(super) fn stretches(old: &Lines, new: &Lines) -> Vec<Hunk> {
@@ -21,16 +23,17 @@ pub(super) fn stretches(old: &Lines, new: &Lines) -> Vec<Hunk> {
 
 /// One line in every so many that each text has once, in the order of `old`.
 fn shared_lines(old: &Lines, new: &Lines) -> Vec<(usize, usize)> {
-    // For each text: how often it has the line, and where last.
-    let mut found = HashMap::<&[u8], [(u32, u32); 2]>::default();
+    // For each text: how often it has the line, and where last. A sample keeps the table in the cache.
+    let mut found = HashMap::<u64, [(usize, usize); 2]>::default();
     for (side, lines) in [old, new].into_iter().enumerate() {
-        for (at, line) in lines.iter().enumerate() {
-            let (count, place) = &mut found.entry(line).or_default()[side];
-            (*count, *place) = (*count + 1, at as u32);
+        for (at, hash) in lines.iter().map(xxh3_64).enumerate().filter(|(_, hash)| hash % SAMPLED_ONE_IN == 0)
+        {
+            let (count, place) = &mut found.entry(hash).or_default()[side];
+            (*count, *place) = (*count + 1, at);
         }
     }
-    let unique = old.iter().filter_map(|line| match found[line] {
-        [(1, old), (1, new)] => Some((old as usize, new as usize)),
+    let unique = found.into_values().filter_map(|places| match places {
+        [(1, before), (1, after)] if old.line(before) == new.line(after) => Some((before, after)),
         _ => None,
     });
     // The line with the median shift is one that stayed with its neighbours.
@@ -38,6 +41,7 @@ fn shared_lines(old: &Lines, new: &Lines) -> Vec<(usize, usize)> {
         *pairs.select_nth_unstable_by_key(pairs.len() / 2, |&(old, new)| (new as i64 - old as i64, old)).1
     };
     let mut unique: Vec<_> = unique.collect();
+    unique.sort_unstable();
     unique.chunk_by_mut(|one, next| one.0 / SPACING == next.0 / SPACING).map(typical).collect()
 }
 
@@ -69,7 +73,7 @@ mod tests {
     fn a_long_text_is_cut_and_gives_the_same_hunks() {
         let (old, new) = (numbered(0..20_000), numbered((0..20_000).filter(|line| line % 1000 != 7)));
         let (old, new) = (Lines::new(old.as_bytes()), Lines::new(new.as_bytes()));
-        assert_eq!(stretches(&old, &new).len(), 41);
+        assert!(stretches(&old, &new).iter().all(|stretch| stretch.old.len() < 2 * SPACING));
         let removal =
             |nth: usize| Hunk { old: nth * 1000 + 7..nth * 1000 + 8, new: nth * 999 + 7..nth * 999 + 7 };
         assert_eq!(diff_lines(&old, &new), (0..20).map(removal).collect::<Vec<_>>());
