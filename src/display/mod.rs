@@ -53,8 +53,8 @@ pub struct DiffOptions {
 impl DiffOptions {
     /// The default options, with the language and file name that `path` shows.
     pub fn for_path(path: impl AsRef<Path>) -> Self {
-        let crate::MergeOptions { language, file_name, .. } = crate::MergeOptions::for_path(path);
-        DiffOptions { language, file_name }
+        let file_name = path.as_ref().file_name().unwrap_or_default().to_string_lossy().into_owned();
+        DiffOptions { language: Language::for_path(path), file_name }
     }
 }
 

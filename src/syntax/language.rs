@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use serde::Deserialize;
 
 use super::Grammar;
+#[allow(unused_imports, reason = "a build may have no language")]
 use super::dialects::{self, Dialect};
 use super::profile::Profile;
 

@@ -1,4 +1,4 @@
-//! `pleach resolve`. This file goes through the files and says what happened. [`remerge`] reads one
+//! `pleach resolve`. This file goes through the files and says what happened. [`mod@remerge`] reads one
 //! file's markers, [`stopped`] merges it again with the index, and [`conflicted_file`] without.
 
 mod conflicted_file;

@@ -1,6 +1,6 @@
 //! Cargo.lock, as the graph that it is.
 //!
-//! [`file`] reads and writes cargo's layout, [`graph`] merges packages and their dependencies, and
+//! [`mod@file`] reads and writes cargo's layout, [`graph`] merges packages and their dependencies, and
 //! this file checks a merged text, whoever made it.
 
 mod file;
