@@ -14,7 +14,7 @@ REPOSITORIES = {
     "prometheus/alertmanager": "68fb2d5759b3a92c0bb2a1a13d4ef7ff5b06256d",
     "matrix-org/matrix-appservice-irc": "ef5eb44fea268690b423509c74dac47ac032978e",
     "FasterXML/jackson-core": "b367da1c30a25e99fbf2c30876e948b578c86846",
-    "nlohmann/json": "199dea11b17c533721b26249e2dcaee6ca1d51d3",
+    "libuv/libuv": "6179e7af87413396d5853a1c3722c8b5749336c8",
     "DapperLib/Dapper": "6d48ef664acc7298c649e2d449d903b3360d5a90",
     "twigphp/Twig": "ca67cda8d0f1ddf5f2197054fb29f403c9d0eb5a",
 }

@@ -9,7 +9,7 @@ use super::inputs::Inputs;
 use super::plan::{Clash, Item};
 use super::reconcile::Reconciler;
 use super::resolutions::resolutions;
-use super::verify::{Fault, LeftOut, Verifier};
+use super::verify::{Fault, LeftOut, Verifier, check_not_minified};
 use super::{Cause, Fallback, Favor, Reason, Resolution};
 use crate::syntax::limits::with_stack_for;
 use crate::syntax::{Node, NodeId};
@@ -43,6 +43,9 @@ pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
 }
 
 pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
+    // The base comes first, so that a file past a limit is told as that.
+    inputs.tree(Side::Base)?;
+    check_not_minified(inputs).map_err(Fallback::FailedCheck)?;
     let trees = inputs.trees()?;
     with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
         let mut reconciler = Reconciler::new(trees, inputs.options);

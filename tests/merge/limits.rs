@@ -55,3 +55,10 @@ fn indentation_too_deep_for_the_scanner() {
         assert_stops_at(Limit::Indentation, &merge("a.yml", |a, b| format!("{head}[{a}, 0, {b}]\n")));
     }
 }
+
+#[test]
+fn a_minified_file_is_left_to_its_tool() {
+    let merge = merge("a.js", |a, b| format!("f({a},0,{b});{}\n", "g();".repeat(2000)));
+    assert!(matches!(merge.method, Method::Fallback(Fallback::FailedCheck(_))), "{:?}", merge.method);
+    assert_eq!(merge.conflicts().len(), 1);
+}

@@ -11,6 +11,8 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
+pub(in crate::merge) use phrases::check_not_minified;
+
 use super::imports::{Imports, Statement};
 use super::{Fault, Verifier};
 use crate::merge::{Cause, Fallback};

@@ -9,6 +9,7 @@ use foldhash::HashSet;
 
 use super::{Dispute, Doubter, MOST_COUNTED, lossy};
 use crate::merge::Cause;
+use crate::merge::inputs::Inputs;
 use crate::merge::verify::Fault;
 use crate::text::lines::{Hunk, Lines, hunks_between, myers};
 use crate::text::words::{token_ranges, tokens, words};
@@ -74,17 +75,11 @@ impl Doubter<'_, '_, '_> {
         })
     }
 
-    /// Two runs of a minifier give one name to different things, so their outputs do not mix.
     pub(super) fn minified_lines(&self) -> Vec<Fault> {
-        let is_minified = |dispute: &&Dispute| {
-            let texts = self.verifier.inputs.lines.text_of(dispute.region);
-            let long = texts
-                .map(|text| text.lines().filter(|line| line.len() > LONGEST_WRITTEN).collect::<Vec<_>>());
-            !long.base.is_empty() && long.winner().is_none()
-        };
-        let cause = Cause::Inconsistent("both sides changed a line that looks generated".into());
-        let minified = self.disputes.iter().filter(is_minified);
-        minified.map(|dispute| self.verifier.fault(dispute.merged.clone(), cause.clone())).collect()
+        let lines = self.verifier.inputs.lines;
+        let minified =
+            self.disputes.iter().filter(|dispute| minified_bytes(lines.text_of(dispute.region)) > 0);
+        minified.map(|dispute| self.verifier.fault(dispute.merged.clone(), minified_cause())).collect()
     }
 
     /// One side wrote a line over an old one and the other beside it, and now it is there twice.
@@ -98,6 +93,29 @@ impl Doubter<'_, '_, '_> {
             Some(self.verifier.fault(dispute.merged.clone(), Cause::Surplus(lossy(line))))
         };
         self.disputes.iter().take(MOST_COUNTED).filter_map(doubt).collect()
+    }
+}
+
+/// How much of the base is in very long lines, if both sides changed those. Two runs of a minifier
+/// give one name to different things, so their outputs do not mix.
+fn minified_bytes(texts: Sides<&[u8]>) -> usize {
+    let long = texts.map(|text| text.lines().filter(|line| line.len() > LONGEST_WRITTEN).collect::<Vec<_>>());
+    if long.winner().is_none() { long.base.iter().map(|line| line.len()).sum() } else { 0 }
+}
+
+fn minified_cause() -> Cause {
+    Cause::Inconsistent("both sides changed a line that looks generated".into())
+}
+
+/// Where minified lines are nearly the whole file, their conflict is all that a merge could give.
+pub(in crate::merge) fn check_not_minified(inputs: &Inputs) -> Result<(), Cause> {
+    let lines = inputs.lines;
+    let is_code = !inputs.language.grammar().profile.names.uses.is_empty();
+    let minified: usize = lines.regions.iter().map(|region| minified_bytes(lines.text_of(region))).sum();
+    if is_code && minified > lines.texts().base.len() / 10 * 9 + LONGEST_WRITTEN {
+        Err(minified_cause())
+    } else {
+        Ok(())
     }
 }
 
