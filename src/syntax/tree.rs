@@ -179,6 +179,11 @@ impl<'a> Node<'a> {
         self.data().broken
     }
 
+    /// Whether the parser met an error anywhere in it.
+    pub fn has_error(self) -> bool {
+        !self.tree.errors.is_empty() && self.descendants().any(Node::is_broken)
+    }
+
     pub fn start(self) -> usize {
         self.data().start as usize
     }

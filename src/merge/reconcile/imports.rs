@@ -168,7 +168,9 @@ impl<'a> Siblings<'_, 'a> {
         });
         let read = |entries: Sides<Option<Node<'a>>>| {
             let imports = entries.map(|entry| match entry {
-                Some(entry) => entry.grammar().dialect.imports(entry.core().filter(|_| entry.is_entry())?),
+                // The paths of a statement with an error are not all that it says.
+                Some(entry) if !entry.is_entry() || entry.has_error() => None,
+                Some(entry) => entry.grammar().dialect.imports(entry.core()?),
                 None => Some(Vec::new()),
             });
             Some(Statement { entries, imports: imports.complete()? })

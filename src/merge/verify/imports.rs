@@ -27,5 +27,6 @@ impl Verifier<'_, '_> {
 
 fn statements<'a>(tree: &'a Tree<'a>) -> Vec<Statement<'a>> {
     let entries = tree.nodes().filter(|node| node.is_entry());
-    entries.filter_map(|entry| Some((entry, tree.grammar.dialect.imports(entry.core()?)?))).collect()
+    let statements = entries.filter_map(|entry| Some((entry, tree.grammar.dialect.imports(entry.core()?)?)));
+    statements.filter(|(entry, _)| !entry.has_error()).collect()
 }
