@@ -124,6 +124,8 @@ impl<'a> Siblings<'_, 'a> {
                 .collect();
             let verdict =
                 if share.iter().any(is_disowned) { Some(Verdict::Clash) } else { statement.verdict(&share) };
+            let verdict = verdict
+                .map(|verdict| if statement.spares_errors(&verdict) { verdict } else { Verdict::Clash });
             if let Some(verdict) = verdict {
                 plan.0.extend(statement.entries.iter().flatten().map(|&entry| (entry, verdict.clone())));
             }
@@ -168,9 +170,7 @@ impl<'a> Siblings<'_, 'a> {
         });
         let read = |entries: Sides<Option<Node<'a>>>| {
             let imports = entries.map(|entry| match entry {
-                // The paths of a statement with an error are not all that it says.
-                Some(entry) if !entry.is_entry() || entry.has_error() => None,
-                Some(entry) => entry.grammar().dialect.imports(entry.core()?),
+                Some(entry) => entry.grammar().dialect.imports(entry.core().filter(|_| entry.is_entry())?),
                 None => Some(Vec::new()),
             });
             Some(Statement { entries, imports: imports.complete()? })
@@ -195,6 +195,13 @@ impl Statement<'_> {
         entries.base.grammar().profile.flat_imports
             && entries.map(Node::hash).winner().is_none()
             && self.imports.iter().flatten().all(|import| stays(import) == share.contains(import))
+    }
+
+    /// The paths of a statement with a syntax error are not all that it says, so it is only copied.
+    fn spares_errors(&self, verdict: &Verdict) -> bool {
+        let winner = self.entries.map(|entry| entry.map(Node::text)).winner();
+        matches!(verdict, Verdict::Copy(side) if winner == Some(*side))
+            || !self.entries.iter().flatten().any(|entry| entry.has_error())
     }
 
     /// `None` leaves the statement to the general merge.
