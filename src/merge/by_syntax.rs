@@ -7,7 +7,7 @@ use super::emit::conflicts::{self, Why};
 use super::emit::{Emitted, emit};
 use super::inputs::Inputs;
 use super::plan::{Clash, Item};
-use super::reconcile::Reconciler;
+use super::reconcile::{NEIGHBOURS, Reconciler};
 use super::resolutions::resolutions;
 use super::verify::{Fault, LeftOut, Verifier, check_not_minified};
 use super::{Cause, Fallback, Favor, Reason, Resolution};
@@ -19,8 +19,6 @@ use crate::text::{Side, Sides};
 const MOST_ROUNDS: usize = 8;
 /// Each round parses the result again, so a large tree gets fewer.
 const NODES_IN_ALL_ROUNDS: usize = 400_000;
-/// The merge looks this far along a list to see whether it is sorted.
-const NEIGHBOURS: usize = 3;
 
 pub(super) struct BySyntax {
     pub draft: Draft<Why>,

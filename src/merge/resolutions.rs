@@ -1,11 +1,12 @@
 //! Says what became of each conflict that git would have left, and why.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::inputs::Inputs;
 use super::{Reason, Resolution};
 use crate::syntax::Tree;
-use crate::syntax::keys::{Places, place};
+use crate::syntax::keys::Places;
 use crate::text::Side;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::line_merge::Region;
@@ -80,12 +81,12 @@ pub(super) fn resolutions<Why>(
     let mut found: Vec<Resolution> = disputed.into_iter().filter_map(resolution).collect();
 
     // A version that was chosen is always told: also beside an open conflict, or where it moved to.
-    let to_merged = if emitted == text { Vec::new() } else { diff_lines(&emitted_lines, &merged) };
+    let to_merged = LazyCell::new(|| diff_lines(&emitted_lines, &merged));
     for (bytes, reason) in reasons.iter().filter(|(_, reason)| *reason == Reason::NewestVersion) {
         let line = emitted_lines.line_at(bytes.end.saturating_sub(1));
         let lines = map_range(&to_merged, &(line..line + 1));
         if !found.iter().any(|told| told.lines.contains(&lines.start) && told.reasons.contains(reason)) {
-            let place = tree.map(|tree| place(tree.covering(bytes.clone()))).unwrap_or_default();
+            let place = tree.map(|tree| places.of(tree.covering(bytes.clone()))).unwrap_or_default();
             found.push(Resolution { lines, place, versions: Default::default(), reasons: vec![*reason] });
         }
     }

@@ -21,6 +21,8 @@ use std::cell::OnceCell;
 
 use foldhash::{HashMap, HashSet};
 
+pub(super) use order::NEIGHBOURS;
+
 use super::plan::{Content, Item, Part, Trouble};
 use super::{Cause, MergeOptions, Reason};
 use crate::diff::methods::Method;

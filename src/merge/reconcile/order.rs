@@ -23,7 +23,7 @@ const SORTINGS: [Comparison; 3] = [<[u8]>::cmp, natural_order, |one, other| {
     one.iter().map(u8::to_ascii_lowercase).cmp(other.iter().map(u8::to_ascii_lowercase))
 }];
 /// How many neighbours on each side of a region are looked at to see whether it is sorted.
-const NEIGHBOURS: usize = 3;
+pub(in crate::merge) const NEIGHBOURS: usize = 3;
 
 fn is_comment(node: Node) -> bool {
     node.role() == Role::Comment || node.core().is_none()

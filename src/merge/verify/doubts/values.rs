@@ -7,7 +7,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
-use super::{Fault, Verifier};
+use super::{Fault, MOST_COUNTED, Verifier};
 use crate::merge::Cause;
 use crate::syntax::keys::{Key, spelling};
 use crate::syntax::profile::Order;
@@ -17,8 +17,6 @@ use crate::text::{Side, Sides};
 
 /// A side that takes out this many of a value, and two in three of all, is replacing it.
 const FEWEST_SWEPT: usize = 2;
-/// More values than this are not counted through the whole file.
-const MOST_COUNTED: usize = 200;
 
 impl Verifier<'_, '_> {
     pub(super) fn doubtful_values(
