@@ -18,8 +18,9 @@ use crate::text::Sides;
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 const MAX_COUNT: usize = 500;
 const MAX_BYTES: u64 = 128 << 20;
-const PRUNING_PAUSE: Duration = Duration::from_secs(1);
-/// A larger record prunes without a pause.
+const PRUNED_ONE_IN: u64 = 32;
+const LONGEST_PAUSE: Duration = Duration::from_secs(60 * 60);
+/// A larger record always prunes.
 const SMALL: u64 = 256 << 10;
 
 /// The first line of a record.
@@ -113,17 +114,19 @@ impl Records {
         Ok(())
     }
 
-    /// Listing a full folder takes a tenth of a merge's time, so a rebase does it only now and then.
+    /// Listing a full folder takes a tenth of a merge's time, so it is done only now and then. A file
+    /// has one byte for each record since the last time.
     fn is_due_for_pruning(&self) -> bool {
-        let stamp = self.folder.with_file_name("pruned");
-        let age =
-            fs::metadata(&stamp).and_then(|stamp| stamp.modified()).ok().and_then(|at| at.elapsed().ok());
-        let is_due = age.is_none_or(|age| age >= PRUNING_PAUSE);
-        if is_due {
-            // Without the stamp, every record prunes.
-            let _ = File::create(stamp).and_then(|stamp| stamp.set_modified(SystemTime::now()));
-        }
-        is_due
+        let count = || -> std::io::Result<bool> {
+            let file = self.folder.with_file_name("pruned");
+            let tally = File::options().write(true).create(true).truncate(false).open(file)?;
+            let facts = tally.metadata()?;
+            let is_recent = facts.modified()?.elapsed().is_ok_and(|pause| pause < LONGEST_PAUSE);
+            let is_due = !is_recent || !(1..PRUNED_ONE_IN).contains(&facts.len());
+            tally.set_len(if is_due { 1 } else { facts.len() + 1 })?;
+            Ok(is_due)
+        };
+        count().unwrap_or(true)
     }
 
     fn prune(&self) {

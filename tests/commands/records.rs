@@ -91,6 +91,21 @@ fn records_are_bounded_in_age_count_and_size() {
 }
 
 #[test]
+fn small_records_prune_now_and_then() {
+    let sandbox = Sandbox::repository();
+    ["O", "A", "B"].into_iter().zip(NEIGHBOURS).for_each(|(name, text)| sandbox.write(name, text));
+    let merge = || sandbox.run("sh", &["-c", "cp A a.rs; pleach merge-driver O a.rs B"]).exits(0);
+    merge();
+    let expired = format!("{RECORDS}/{:020}-1-1.record", 1);
+    sandbox.write(&expired, "damaged");
+    let merges_until_pruned = (1..100).find(|_| {
+        merge();
+        sandbox.at(RECORDS).snapshot().iter().all(|(name, _)| !name.to_string_lossy().ends_with("-1-1.record"))
+    });
+    assert_eq!(merges_until_pruned, Some(32));
+}
+
+#[test]
 fn merges_that_run_at_once_each_keep_their_record() {
     let sandbox = Sandbox::repository();
     ["O", "A", "B"].into_iter().zip(NEIGHBOURS).for_each(|(name, text)| sandbox.write(name, text));
