@@ -25,6 +25,16 @@ pub(super) fn replace(path: &Path, content: &[u8], durability: Durability) -> Re
     swap_in(path, content, durability).with_context(|| format!("cannot write {}", path.display()))
 }
 
+/// Writes over a file, in a third of the time that [`replace`] takes. A failure may leave part of it.
+pub(super) fn overwrite(path: &Path, content: &[u8]) -> Result<()> {
+    // Some file systems write to the disk at once when a file that was emptied is closed.
+    let written = File::options().write(true).open(path).and_then(|mut file| {
+        file.write_all(content)?;
+        file.set_len(content.len() as u64)
+    });
+    written.with_context(|| format!("cannot write {}", path.display()))
+}
+
 fn swap_in(path: &Path, content: &[u8], durability: Durability) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {

@@ -140,9 +140,14 @@ impl<'w> Request<'w> {
     }
 
     fn write(&self, text: &[u8]) -> Result<()> {
-        let durability =
-            if is_gits_scratch_file(self.files.ours) { Durability::Passing } else { Durability::Synced };
-        files::replace(self.files.ours, text, durability).with_context(|| self.path.display().to_string())
+        let file = self.files.ours;
+        let written = match self.labels {
+            _ if !is_gits_scratch_file(file) => files::replace(file, text, Durability::Synced),
+            // A git that gives labels reads nothing that a failed or killed driver left.
+            Some(_) => files::overwrite(file, text),
+            None => files::replace(file, text, Durability::Passing),
+        };
+        written.with_context(|| self.path.display().to_string())
     }
 }
 

@@ -246,3 +246,11 @@ fn a_write_that_fails_loses_nothing() {
     sandbox.run("sh", &["-c", no_room]).exits(129).says("a.rs: cannot write A");
     assert_eq!(sandbox.snapshot(), before);
 }
+
+#[test]
+fn a_shorter_result_leaves_nothing_of_gits_scratch_file() {
+    let sandbox = three_files(["fn a() {}\nfn b() {}\n", "fn a() { 1; }\nfn b() {}\n", "fn a() {}\n"]);
+    sandbox.write(".merge_file_a", sandbox.read("A"));
+    sandbox.pleach(&["merge-driver", "O", ".merge_file_a", "B", "7", "a.rs", "b", "o", "t"]).exits(0);
+    assert_eq!(sandbox.read(".merge_file_a"), "fn a() { 1; }\n");
+}
