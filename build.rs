@@ -1,13 +1,39 @@
-//! Turns each profile in `grammars/` into JSON, which a start of pleach reads in a fifth of the time.
+//! Does once what every start of pleach would do otherwise.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 /// The keys that tell which files a language covers. Every start searches these of all languages.
 const HEADER: [&str; 2] = ["files", "aliases"];
 
 fn main() -> Result<(), Box<dyn Error>> {
+    link_unwinder();
+    compile_profiles()
+}
+
+/// Links GCC's unwinder into the binary, if the linker has it. Loading `libgcc_s` takes 3% of a merge's time.
+fn link_unwinder() {
+    if !env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu") && env::var("HOST") == Ok(target))
+        // A static binary has it already.
+        || env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"))
+    {
+        return;
+    }
+    let linker = env::var_os("RUSTC_LINKER").unwrap_or("cc".into());
+    let Ok(answer) = Command::new(linker).arg("-print-file-name=libgcc_eh.a").output() else { return };
+    let answer = String::from_utf8_lossy(&answer.stdout);
+    let archive = answer.trim_end();
+    if Path::new(archive).is_absolute() {
+        for word in ["-Wl,--whole-archive", archive, "-Wl,--no-whole-archive"] {
+            println!("cargo::rustc-link-arg-bins={word}");
+        }
+    }
+}
+
+/// Turns each profile in `grammars/` into JSON, which is read in a fifth of the time.
+fn compile_profiles() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=grammars");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     for file in fs::read_dir("grammars")? {

@@ -1,6 +1,7 @@
 //! `pleach replay`: this file walks the history and runs each merge again, with pleach and with any
 //! [`rival`]; [`verdict`] judges a result against the commit, and [`tally`] prints the figures.
 
+mod progress;
 mod rival;
 mod tally;
 mod verdict;
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use indicatif::{ProgressBar, ProgressStyle};
+
 use rayon::prelude::*;
 
 use self::rival::Rival;
@@ -116,19 +117,18 @@ pub(super) fn run(mut arguments: Arguments) -> Result<Status> {
     let mut shared = MergeOptions::default();
     arguments.policy.apply(&mut shared);
 
-    let progress = ProgressBar::new(merges.len() as u64)
-        .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} merges, {eta} left")?);
+    let progress = progress::Progress::new(merges.len());
     let findings = merges
         .par_iter()
         .map_init(
             || Worker::new(&arguments, &shared),
             |worker, merge| {
-                progress.inc(1);
+                progress.advance();
                 worker.as_ref().map_err(|error| anyhow!("{error:#}"))?.replay(merge)
             },
         )
         .try_reduce(Findings::default, |earlier, later| Ok(earlier.join(later)));
-    progress.finish_and_clear();
+    progress.clear();
 
     let drivers = ["pleach"].into_iter().chain(arguments.against.iter().map(Rival::command)).collect();
     let tally = tally::Tally {
