@@ -68,21 +68,30 @@ pub(crate) struct Hunk {
 
 /// The changed lines, found by the histogram method and slid down, as in git's own merge.
 pub(crate) fn diff_lines(old: &Lines, new: &Lines) -> Vec<Hunk> {
-    let mut hunks = Vec::new();
-    for Hunk { old: before, new: after } in stretches(old, new) {
-        let found = diff_with(
-            Algorithm::Histogram,
-            before.clone().map(|at| old.line(at)),
-            after.clone().map(|at| new.line(at)),
-        );
+    stretches(old, new).into_iter().flat_map(|stretch| diff_stretch(old, new, stretch)).collect()
+}
+
+/// Lines that are equal at the two ends are not hashed, but for a few that a hunk may slide into.
+fn diff_stretch(old: &Lines, new: &Lines, whole: Hunk) -> Vec<Hunk> {
+    const ROOM_TO_SLIDE: usize = 8;
+    let is_equal = |&(before, after): &(usize, usize)| old.line(before) == new.line(after);
+    let head = whole.old.clone().zip(whole.new.clone()).take_while(is_equal).count();
+    let rest =
+        Hunk { old: whole.old.start + head..whole.old.end, new: whole.new.start + head..whole.new.end };
+    let tail = rest.old.clone().rev().zip(rest.new.clone().rev()).take_while(is_equal).count();
+    let without = |tail: usize| {
+        let (before, after) = (rest.old.start..rest.old.end - tail, rest.new.start..rest.new.end - tail);
+        let found =
+            diff_with(Algorithm::Histogram, before.map(|at| old.line(at)), after.map(|at| new.line(at)));
         let within = |outer: &Range<usize>, own: Range<usize>| outer.start + own.start..outer.start + own.end;
-        hunks.extend(
-            found
-                .into_iter()
-                .map(|hunk| Hunk { old: within(&before, hunk.old), new: within(&after, hunk.new) }),
-        );
-    }
-    hunks
+        let placed = |hunk: Hunk| Hunk { old: within(&rest.old, hunk.old), new: within(&rest.new, hunk.new) };
+        found.into_iter().map(placed).collect::<Vec<_>>()
+    };
+    let left_out = tail.saturating_sub(ROOM_TO_SLIDE);
+    let hunks = without(left_out);
+    let slid_to_the_end =
+        left_out > 0 && hunks.last().is_some_and(|last| last.old.end + left_out == rest.old.end);
+    if slid_to_the_end { without(0) } else { hunks }
 }
 
 /// Myers' diff of two flat sequences, as the pairs of positions that it keeps. On long sequences
@@ -175,4 +184,30 @@ pub(crate) fn map_range(hunks: &[Hunk], old: &Range<usize>) -> Range<usize> {
         _ => shifted(old.end, reached),
     };
     start..end.max(start)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(5000))]
+        #[test]
+        fn leaving_out_equal_ends_changes_no_hunk(
+            runs in vec((0..3_u8, 1..14_usize), 0..8),
+            edits in vec((0..60_usize, 0..3_usize, vec(0..3_u8, 0..3)), 0..4),
+        ) {
+            let old: Vec<u8> = runs.into_iter().flat_map(|(line, count)| vec![line; count]).collect();
+            let mut new = old.clone();
+            for (at, removed, added) in edits {
+                new.splice(at.min(new.len())..(at + removed).min(new.len()), added);
+            }
+            let [before, after] = [&old, &new].map(|lines| lines.iter().flat_map(|line| [b'a' + line, b'\n']).collect::<Vec<_>>());
+            let in_full = diff_with(Algorithm::Histogram, old.iter(), new.iter());
+            prop_assert_eq!(diff_lines(&Lines::new(&before), &Lines::new(&after)), in_full);
+        }
+    }
 }

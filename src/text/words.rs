@@ -32,7 +32,14 @@ pub(crate) fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|&byte| !is_word_byte(byte)).filter(|word| !word.is_empty())
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let from_word = &rest[rest.iter().position(|&byte| is_word_byte(byte))?..];
+        let word;
+        (word, rest) = from_word
+            .split_at(from_word.iter().position(|&byte| !is_word_byte(byte)).unwrap_or(from_word.len()));
+        Some(word)
+    })
 }
 
 /// Compares by bytes, but runs of digits by their value: `u8` comes before `u16`.
