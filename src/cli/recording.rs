@@ -1,5 +1,6 @@
 //! Between merges and the records that `review` and `undo` read.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -31,8 +32,8 @@ pub(super) fn keep(
         Before::Versions(versions) => (Source::MergeDriver, versions.iter().copied().collect()),
         Before::File(text) => (Source::Resolve, vec![text]),
     };
-    let plain = form::decode(&merged.text).map(|(plain, _)| plain).unwrap_or_default();
-    let lines = Lines::new(&plain);
+    let plain = LazyCell::new(|| form::decode(&merged.text).map(|(plain, _)| plain).unwrap_or_default());
+    let lines = LazyCell::new(|| Lines::new(&plain));
     let header = Header {
         path: records::path_name(path),
         source,

@@ -43,7 +43,7 @@ impl Kind {
 /// What the profile says of one kind. The numbers index the profile's rules.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Traits {
-    name: String,
+    name: &'static str,
     pub comment: bool,
     pub attached: bool,
     pub literal: bool,
@@ -63,22 +63,24 @@ pub(crate) struct Traits {
 }
 
 pub(crate) struct Grammar {
-    pub(super) parser: tree_sitter::Language,
+    pub(super) parser: &'static tree_sitter::Language,
     pub dialect: &'static dyn Dialect,
     pub profile: Profile,
     /// By tree-sitter's number, then the added kinds from the top down.
     traits: Vec<Traits>,
+    /// By tree-sitter's number.
+    field_names: Vec<Option<&'static str>>,
 }
 
 impl Grammar {
     pub(super) fn new(
-        parser: tree_sitter::Language,
+        parser: &'static tree_sitter::Language,
         dialect: &'static dyn Dialect,
         profile: Profile,
     ) -> Self {
         let own = parser.node_kind_count();
         let mut traits = vec![Traits::default(); own + usize::from(u16::MAX - Kind::TEXT.0) + 1];
-        let mut by_name = HashMap::<&str, Vec<usize>>::default();
+        let mut by_name = HashMap::<&str, Vec<usize>>::with_capacity_and_hasher(own, Default::default());
         for id in (0..own as u16).filter(|&id| parser.node_kind_is_named(id)) {
             by_name.entry(parser.node_kind_for_id(id).unwrap_or_default()).or_default().push(id.into());
         }
@@ -86,7 +88,7 @@ impl Grammar {
             by_name.insert(name, vec![own + usize::from(u16::MAX - kind.0)]);
         }
         for (&name, slots) in &by_name {
-            slots.iter().for_each(|&slot| (traits[slot].name, traits[slot].named) = (name.into(), true));
+            slots.iter().for_each(|&slot| (traits[slot].name, traits[slot].named) = (name, true));
         }
         let mut mark = |kinds: &[String], set: &dyn Fn(&mut Traits)| {
             let slots = kinds.iter().filter_map(|kind| by_name.get(kind.as_str())).flatten();
@@ -119,7 +121,8 @@ impl Grammar {
         for (index, rule) in profile.flaws.iter().enumerate() {
             mark(&rule.kinds, &|traits| traits.flaws.push(index));
         }
-        Grammar { parser, dialect, profile, traits }
+        let field_names = (0..=parser.field_count() as u16).map(|id| parser.field_name_for_id(id)).collect();
+        Grammar { parser, dialect, profile, traits, field_names }
     }
 
     pub fn traits(&self, kind: Kind) -> &Traits {
@@ -132,7 +135,11 @@ impl Grammar {
 
     /// Empty for keywords and punctuation.
     pub fn kind_name(&self, kind: Kind) -> &str {
-        &self.traits(kind).name
+        self.traits(kind).name
+    }
+
+    pub(super) fn field_name(&self, field: u16) -> Option<&str> {
+        *self.field_names.get(usize::from(field))?
     }
 
     pub fn list(&self, kind: Kind) -> Option<&ListRule> {

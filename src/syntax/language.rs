@@ -130,7 +130,9 @@ impl Language {
 
     /// Loads the language on first use, so that no language slows the start of another.
     pub(crate) fn grammar(self) -> &'static Grammar {
-        self.0.grammar.get_or_init(|| Grammar::new((self.0.parser)(), self.0.dialect, self.profile()))
+        self.0.grammar.get_or_init(|| {
+            Grammar::new(Box::leak(Box::new((self.0.parser)())), self.0.dialect, self.profile())
+        })
     }
 
     fn profile(self) -> Profile {

@@ -62,7 +62,7 @@ fn run(
     edited: Option<&tree_sitter::Tree>,
 ) -> Result<tree_sitter::Tree, ParseError> {
     let mut parser = Parser::new();
-    parser.set_language(&grammar.parser).map_err(|_| ParseError::Unparsable)?;
+    parser.set_language(grammar.parser).map_err(|_| ParseError::Unparsable)?;
     let mut reports = 0;
     let mut progress = |state: &ParseState| {
         // Recovering from an error costs far more for each step.

@@ -76,48 +76,68 @@ impl Step {
         }
     }
 
-    fn walk<'a>(&self, node: Node<'a>, found: &mut Vec<Node<'a>>) {
+    /// Visits the nodes that this step goes to, until `stops` says so.
+    fn any<'a>(&self, node: Node<'a>, stops: &mut dyn FnMut(Node<'a>) -> bool) -> bool {
         let is_named = |child: &Node| child.role() == Role::Named;
-        match self {
-            Step::Field(field) => found.extend(node.fields(field)),
-            Step::Innermost(field) => {
-                found.extend(std::iter::successors(node.field(field), |inner| inner.field(field)).last());
+        let only = match self {
+            Step::Field(field) => return node.fields(field).any(stops),
+            Step::Child(kind) => return node.elements().filter(|child| child.is(kind)).any(stops),
+            Step::Descendant(kind) => return node.descendants().filter(|inner| inner.is(kind)).any(stops),
+            Step::Named => return node.elements().filter(is_named).any(stops),
+            Step::Attached => return node.attachments().any(stops),
+            Step::Earlier => {
+                let siblings = node.owner().into_iter().flat_map(Node::elements);
+                return siblings.take_while(|sibling| *sibling != node).any(stops);
             }
-            Step::Child(kind) => found.extend(node.elements().filter(|child| child.is(kind))),
-            Step::Descendant(kind) => found.extend(node.descendants().filter(|inner| inner.is(kind))),
-            Step::Is(kind) => found.extend(node.is(kind).then_some(node)),
-            Step::Named => found.extend(node.elements().filter(is_named)),
-            Step::Nth(index) => found.extend(node.elements().filter(is_named).nth(*index)),
-            Step::Last => found.extend(node.parts().rev().filter_map(Node::core).find(is_named)),
+            Step::Innermost(field) => {
+                std::iter::successors(node.field(field), |inner| inner.field(field)).last()
+            }
+            Step::Is(kind) => node.is(kind).then_some(node),
+            Step::Nth(index) => node.elements().filter(is_named).nth(*index),
+            Step::Last => node.parts().rev().filter_map(Node::core).find(is_named),
             Step::Previous => {
                 let own = node.parent().filter(|parent| parent.is_entry()).unwrap_or(node);
                 let earlier = std::iter::successors(own.sibling(-1), |sibling| sibling.sibling(-1));
-                found.extend(earlier.filter_map(Node::core).find(is_named));
+                earlier.filter_map(Node::core).find(is_named)
             }
-            Step::Here => found.push(node),
-            Step::Parent => found.extend(node.owner()),
+            Step::Here => Some(node),
+            Step::Parent => node.owner(),
             Step::Around(kinds) => {
-                found.extend(node.ancestors().skip(1).find(|outer| kinds.iter().any(|kind| outer.is(kind))));
+                node.ancestors().skip(1).find(|outer| kinds.iter().any(|kind| outer.is(kind)))
             }
-            Step::Earlier => {
-                let siblings = node.owner().into_iter().flat_map(Node::elements);
-                found.extend(siblings.take_while(|sibling| *sibling != node));
-            }
-            Step::Attached => found.extend(node.attachments()),
-        }
+        };
+        only.is_some_and(stops)
+    }
+}
+
+fn any_at_end<'a>(steps: &[Step], from: Node<'a>, stops: &mut dyn FnMut(Node<'a>) -> bool) -> bool {
+    match steps {
+        [] => stops(from),
+        [step, rest @ ..] => step.any(from, &mut |node| any_at_end(rest, node, stops)),
     }
 }
 
 impl Selector {
     pub fn select<'a>(&self, from: Node<'a>) -> Vec<Node<'a>> {
-        let follow = |steps: &Vec<Step>| {
-            steps.iter().fold(vec![from], |nodes, step| {
-                let mut found = Vec::new();
-                nodes.into_iter().for_each(|node| step.walk(node, &mut found));
-                found
-            })
+        let mut found = Vec::new();
+        self.any(from, |node| {
+            found.push(node);
+            false
+        });
+        found
+    }
+
+    /// Whether one of the nodes that it finds passes a test.
+    fn any<'a>(&self, from: Node<'a>, mut passes: impl FnMut(Node<'a>) -> bool) -> bool {
+        let answer = |steps: &Vec<Step>| {
+            let mut found_any = false;
+            let passed = any_at_end(steps, from, &mut |node| {
+                found_any = true;
+                passes(node)
+            });
+            found_any.then_some(passed)
         };
-        self.alternatives.iter().map(follow).find(|found| !found.is_empty()).unwrap_or_default()
+        self.alternatives.iter().find_map(answer).unwrap_or(false)
     }
 
     /// The kinds and the fields that it names, for the test of the profiles.
@@ -153,22 +173,24 @@ pub(crate) struct Condition {
 
 impl Condition {
     pub fn matches<'a>(&self, from: Node<'a>) -> impl Iterator<Item = Node<'a>> {
-        fn any(wanted: &Option<Vec<String>>, test: impl Fn(&str) -> bool) -> bool {
-            wanted.as_ref().is_none_or(|wanted| wanted.iter().any(|text| test(text)))
-        }
-        self.path.select(from).into_iter().filter(|node| {
-            let has_word =
-                |word: &str| node.code().any(|leaf| words(leaf.text()).any(|own| own == word.as_bytes()));
-            any(&self.is, |text| node.text() == text.as_bytes())
-                && any(&self.starts, |text| node.text().starts_with(text.as_bytes()))
-                && any(&self.kind, |kind| node.is(kind))
-                && any(&self.field, |field| node.field_name() == Some(field))
-                && any(&self.has, has_word)
-        })
+        self.path.select(from).into_iter().filter(|&node| self.is_passed_by(node))
     }
 
     pub fn holds(&self, node: Node) -> bool {
-        self.matches(node).next().is_some()
+        self.path.any(node, |found| self.is_passed_by(found))
+    }
+
+    fn is_passed_by(&self, node: Node) -> bool {
+        fn any(wanted: &Option<Vec<String>>, test: impl Fn(&str) -> bool) -> bool {
+            wanted.as_ref().is_none_or(|wanted| wanted.iter().any(|text| test(text)))
+        }
+        let has_word =
+            |word: &str| node.code().any(|leaf| words(leaf.text()).any(|own| own == word.as_bytes()));
+        any(&self.is, |text| node.text() == text.as_bytes())
+            && any(&self.starts, |text| node.text().starts_with(text.as_bytes()))
+            && any(&self.kind, |kind| node.is(kind))
+            && any(&self.field, |field| node.field_name() == Some(field))
+            && any(&self.has, has_word)
     }
 }
 

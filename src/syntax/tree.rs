@@ -301,10 +301,7 @@ impl<'a> Node<'a> {
 
     /// The children as the grammar has them: each entry's core, and no comments.
     pub fn elements(self) -> impl Iterator<Item = Node<'a>> {
-        let elements = self.parts().filter_map(Node::core).filter(|child| child.role() != Role::Comment);
-        elements.inspect(|element| {
-            element.tree.missed_elements.update(|missed| missed || element.kind() == Kind::FOLD)
-        })
+        elements_among(self.children())
     }
 
     /// The parent as the grammar has it: the list, not the entry.
@@ -324,11 +321,15 @@ impl<'a> Node<'a> {
     }
 
     pub fn field_name(self) -> Option<&'static str> {
-        self.grammar().parser.field_name_for_id(self.field_id()?)
+        self.grammar().field_name(self.field_id()?)
     }
 
     pub fn fields(self, name: &str) -> impl Iterator<Item = Node<'a>> {
-        self.elements().filter(move |child| child.field_name() == Some(name))
+        let is_it = move |child: &Node| child.field_name() == Some(name);
+        // A field of a list's heading is not one of its entries too, so no fold can hide more of it.
+        let heading = self.list_rule().map(|_| self.children().take_while(|child| !child.is_entry()));
+        let count = heading.filter(|heading| heading.clone().any(|child| is_it(&child))).map(Iterator::count);
+        elements_among(self.children().take(count.unwrap_or(usize::MAX))).filter(is_it)
     }
 
     pub fn field(self, name: &str) -> Option<Node<'a>> {
@@ -355,6 +356,15 @@ impl<'a> Node<'a> {
     pub fn indentation(self) -> &'a [u8] {
         indentation(self.line_prefix())
     }
+}
+
+fn elements_among<'a>(children: impl Iterator<Item = Node<'a>>) -> impl Iterator<Item = Node<'a>> {
+    let elements = children
+        .filter_map(Node::core)
+        .filter(|child| !matches!(child.role(), Role::Comment | Role::Separator));
+    elements.inspect(|element| {
+        element.tree.missed_elements.update(|missed| missed || element.kind() == Kind::FOLD)
+    })
 }
 
 impl PartialEq for Node<'_> {
