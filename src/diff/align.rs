@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::anchors::{heaviest_chain, unique_pairs};
 use super::astar::best_pairs;
 use super::methods::Method;
-use super::similarity::{SAME, Score};
+use super::similarity::{SAME, Score, are_of_like_weight};
 use super::{Differ, Edit};
 use crate::syntax::keys::{Key, set_rule};
 use crate::syntax::{Kind, Node, Role};
@@ -265,9 +265,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
         let (old_core, new_core) = (old.core().unwrap_or(old), new.core().unwrap_or(new));
         let likeness = || self.differ.similarity(old_core, new_core).min(SAME - 1);
         let at_least = |least: Score| {
-            let (lighter, heavier) =
-                (old_core.weight().min(new_core.weight()), old_core.weight().max(new_core.weight()));
-            (heavier <= lighter * 4 + 32).then(likeness).filter(|&score| score >= least)
+            are_of_like_weight(old_core, new_core).then(likeness).filter(|&score| score >= least)
         };
         match (&one.key, &other.key) {
             (Some(old), Some(new)) if old.identity() != new.identity() => {

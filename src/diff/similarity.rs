@@ -72,6 +72,11 @@ impl<'a> Differ<'a> {
     }
 }
 
+/// Whether one node could be the other after an edit, by their sizes alone.
+pub(crate) fn are_of_like_weight(one: Node, other: Node) -> bool {
+    one.weight().max(other.weight()) <= one.weight().min(other.weight()) * 4 + 32
+}
+
 /// The size of the intersection of two sorted bags.
 pub(super) fn shared_count(one: &[u64], other: &[u64]) -> usize {
     let (mut left, mut right, mut shared) = (0, 0, 0);

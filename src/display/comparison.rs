@@ -99,7 +99,7 @@ pub(crate) fn compare<T>(
     let folded = language.ok().filter(|_| detail == Detail::NearChanges).and_then(|language| {
         let parse =
             || Folds::find(&lines[OLD], language, touches, 0).map(|folds| parse_both(&folds, lines, &hunks));
-        guarded(|| parse().transpose()).ok()?
+        guarded(|| parse().transpose()).ok()?.filter(|trees| trees.iter().all(|tree| tree.errors.is_empty()))
     });
     let whole = LazyCell::new(|| guarded(|| parse_both(&Folds::none(&lines[OLD], language?), lines, &hunks)));
     let found = folded.as_ref().and_then(|trees| compare_trees(trees, lines, options).ok());

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::emit::conflicts::{self, Why};
-use super::emit::{Emitted, emit};
+use super::emit::{Emitted, Layout, emit};
 use super::inputs::Inputs;
 use super::plan::{Clash, Item};
 use super::reconcile::{NEIGHBOURS, Reconciler};
@@ -25,7 +25,7 @@ pub(super) struct BySyntax {
     /// With lines counted in the draft as it reads with our side of each conflict.
     pub resolutions: Vec<Resolution>,
     /// Nothing in a fold could have changed it.
-    is_certain: bool,
+    pub is_certain: bool,
 }
 
 /// Tries it on folded trees first. Those know less, so whatever goes wrong there, or is found to be
@@ -47,11 +47,12 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
     let trees = inputs.trees()?;
     with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
         let mut reconciler = Reconciler::new(trees, inputs.options);
+        let layout = Layout::of(inputs.lines.texts());
         let mut failure = Cause::BrokenSyntax;
         for _ in 0..(NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MOST_ROUNDS) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
             let saw_all = !inputs.is_folded() || !reconciler.needed_a_fold();
-            let ours = emit(&plan, inputs.lines.texts(), &[Side::Ours]);
+            let ours = emit(&plan, &layout, &[Side::Ours]);
             if !ours.stranded.is_empty() {
                 reconciler.unfollowed.extend(ours.stranded);
                 continue;
@@ -64,7 +65,7 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
                 // A flaw that no node covers gets a conflict on its lines, as a doubt does.
                 None | Some((Cause::Inconsistent(_), None)) => {
                     let faults = [faults, verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
-                    let done = finish(inputs, &plan, &ours, &verifier, &faults);
+                    let done = finish(inputs, &plan, &layout, &ours, &verifier, &faults);
                     return Ok(BySyntax { is_certain: done.is_certain && saw_all, ..done });
                 }
                 Some((cause, Some(culprit))) if !inputs.is_folded() => {
@@ -105,15 +106,15 @@ fn culprit(emitted: &Emitted, fault: &Fault) -> Option<NodeId> {
 fn finish<'a>(
     inputs: &'a Inputs,
     plan: &[Item<'a>],
+    layout: &Layout<'a>,
     ours: &Emitted,
     verifier: &Verifier,
     faults: &[Fault],
 ) -> BySyntax {
-    let texts = inputs.lines.texts();
     let mut openings = Vec::new();
     let mut theirs_text = None;
     if !ours.clashes.is_empty() {
-        let (base, theirs) = (emit(plan, texts, &[Side::Base]), emit(plan, texts, &[Side::Theirs]));
+        let (base, theirs) = (emit(plan, layout, &[Side::Base]), emit(plan, layout, &[Side::Theirs]));
         openings = conflicts::of_clashes(Sides { base: &base, ours, theirs: &theirs });
         theirs_text = Some(theirs.text);
     }
@@ -134,7 +135,7 @@ fn finish<'a>(
                 .flat_map(|(_, clash)| clash.runs.iter().flatten())
                 .all(|node| node.is_entry());
             [
-                are_entries.then(|| emit(plan, texts, &Side::BRANCHES).text),
+                are_entries.then(|| emit(plan, layout, &Side::BRANCHES).text),
                 Some(draft.taking_each(&Side::BRANCHES)),
             ]
         }

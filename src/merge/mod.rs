@@ -13,6 +13,8 @@ mod outcome;
 mod plan;
 mod reconcile;
 mod resolutions;
+#[cfg(all(test, feature = "rust", feature = "c", feature = "java"))]
+mod shortcut_tests;
 mod verify;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 
 use super::limits::MAX_DEPTH;
 use super::parser::Parsed;
-use super::reuse::{Built, Site};
+use super::reuse::{Built, Identity, Site};
 use super::skeleton::Skeleton;
 use super::tree::{NO_NODE, NodeData};
 use super::{Grammar, Kind, Limit, Node, NodeId, Role, Tree};
@@ -34,6 +34,8 @@ pub(super) struct Builder<'t, 'f> {
     /// The folds that have no leaf yet.
     folds: &'f [Range<usize>],
     scratch: Vec<u8>,
+    /// The element that was last offered for reuse.
+    pub offered: Option<(NodeId, Identity)>,
 }
 
 pub(super) fn build<'t>(
@@ -57,9 +59,16 @@ pub(super) fn build<'t>(
         depth: 1,
         missed_elements: false.into(),
     };
-    let folds = skeleton.folds;
-    let mut builder =
-        Builder { tree, pending: Vec::new(), open: Vec::new(), covered: 0, folds, scratch: Vec::new() };
+    let folds = &skeleton.folds().collect::<Vec<_>>();
+    let mut builder = Builder {
+        tree,
+        pending: Vec::new(),
+        open: Vec::new(),
+        covered: 0,
+        folds,
+        scratch: Vec::new(),
+        offered: None,
+    };
     let root = Kind(parsed.root_node().kind_id());
     builder.open.push(Open { kind: root, field: 0, first: 0, broken: false, built: None });
     builder.push_leaf(Kind::TEXT, 0, Role::Token, 0..0);
@@ -110,7 +119,8 @@ pub(super) fn build<'t>(
         while let Some(child) = culprit.children(&mut culprit.walk()).find(|child| child.has_error()) {
             culprit = child;
         }
-        builder.tree.errors.push(culprit.byte_range());
+        let start = skeleton.start_in_text(culprit.start_byte());
+        builder.tree.errors.push(start..skeleton.end_in_text(culprit.end_byte()).max(start));
     }
     Ok(builder.tree)
 }
@@ -172,6 +182,7 @@ impl Builder<'_, '_> {
         };
         let Some(element) = ended() else { return false };
         let old = self.data(element).clone();
+        self.withdraw_from_reuse(element);
         self.tree.nodes.pop();
         self.pending.pop();
         let mut children = self.tree.children.split_off(old.children.start as usize);
@@ -222,10 +233,10 @@ impl Builder<'_, '_> {
         self.tree.nodes.len() as NodeId - 1
     }
 
-    /// The kind of the open node, if it is a list that leaves its elements as they were built.
+    /// The kind of the open node, if it is a list.
     fn list_around(&self) -> Option<Kind> {
         let kind = self.open.last()?.kind;
-        self.tree.grammar.list(kind).is_some_and(|list| list.terminators.is_empty()).then_some(kind)
+        self.tree.grammar.list(kind).map(|_| kind)
     }
 
     fn copy(&mut self, site: &Site, field: u16, similar: &[&Tree]) -> bool {

@@ -8,8 +8,8 @@ use bstr::ByteSlice;
 use super::build::build;
 use super::limits::{MAX_BYTES, check_indentation};
 use super::parser::Parsed;
-use super::skeleton::Skeleton;
-use super::{Grammar, Language, Limit, Tree};
+use super::skeleton::{Cut, Holds, Skeleton};
+use super::{Grammar, Language, Limit, Role, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ParseError {
@@ -21,9 +21,8 @@ pub(crate) enum ParseError {
 /// What spares the parser work.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Shortcuts<'s> {
-    /// The bytes of whole lines, in rising order, that become one leaf each. With any, an error
-    /// makes the text unparsable, because a fold may be its cause.
-    pub folds: &'s [Range<usize>],
+    /// In bytes, and in rising order. The text is unparsable if one is not what it is said to be.
+    pub cuts: &'s [Cut],
     /// Trees of other versions of the text: the nearest, then the one that it was parsed from.
     pub similar: &'s [&'s Tree<'s>],
 }
@@ -38,23 +37,34 @@ pub(crate) fn parse(text: &[u8], language: Language) -> Result<Tree<'_>, ParseEr
 pub(crate) fn parse_with<'t>(
     text: &'t [u8],
     language: Language,
-    Shortcuts { folds, similar }: Shortcuts,
+    Shortcuts { cuts, similar }: Shortcuts,
 ) -> Result<Tree<'t>, ParseError> {
     if text.len() > MAX_BYTES {
         return Err(ParseError::Limit(Limit::Size));
     }
-    let (grammar, skeleton) = (language.grammar(), Skeleton::new(folds));
+    let (grammar, skeleton) = (language.grammar(), Skeleton::new(cuts));
     let seen = for_parser(skeleton.of(text), grammar);
     if grammar.profile.lists.iter().any(|list| list.offside) {
         check_indentation(&seen).map_err(ParseError::Limit)?;
     }
     let parsed = Parsed::new(seen, grammar, similar.first().map(|tree| &tree.parsed))?;
-    let root = parsed.tree.root_node();
-    if root.is_error() || (!folds.is_empty() && root.has_error()) {
+    let (root, rules) = (parsed.tree.root_node(), &grammar.profile.folding);
+    let may_have_errors = cuts.is_empty() || rules.as_ref().is_some_and(|rules| rules.small_errors);
+    if root.is_error() || (root.has_error() && !may_have_errors) {
         return Err(ParseError::Unparsable);
     }
     let tree = build(text, grammar, parsed, &skeleton, similar).map_err(ParseError::Limit)?;
-    if folds.iter().all(|fold| stands_alone(&tree, fold)) { Ok(tree) } else { Err(ParseError::Unparsable) }
+    let fits = |cut: &Cut| match cut.holds {
+        Holds::Fold => stands_alone(&tree, &cut.range),
+        Holds::Prose => is_in_comment(&tree, &cut.range),
+    };
+    let is_small =
+        |error: &Range<usize>| !text[error.clone()].contains(&b'\n') && !meets_a_cut(text, error, cuts);
+    if cuts.iter().all(fits) && (cuts.is_empty() || tree.errors.iter().all(is_small)) {
+        Ok(tree)
+    } else {
+        Err(ParseError::Unparsable)
+    }
 }
 
 /// What tree-sitter gets to see: bytes of the same length, without what it would stumble on.
@@ -75,4 +85,17 @@ fn stands_alone(tree: &Tree, fold: &Range<usize>) -> bool {
     let leaf = tree.covering(start..start + 1);
     let is_entry = leaf.parent().is_some_and(|entry| entry.is_entry() && entry.children().len() == 1);
     leaf.is_folded() && (is_entry || leaf.sibling(-1).is_some_and(|before| before.text() == b"{"))
+}
+
+fn is_in_comment(tree: &Tree, bytes: &Range<usize>) -> bool {
+    let leaf = tree.covering(bytes.clone());
+    leaf.role() == Role::Comment && leaf.start() < bytes.start
+}
+
+/// Whether no token lies between an error and a cut, which may then be its cause.
+fn meets_a_cut(text: &[u8], error: &Range<usize>, cuts: &[Cut]) -> bool {
+    let start = text[..error.start].trim_ascii_end().len();
+    let end = text.len() - text[error.end..].trim_ascii_start().len();
+    let next = cuts.get(cuts.partition_point(|cut| cut.range.end < start));
+    next.is_some_and(|cut| cut.range.start <= end)
 }

@@ -13,14 +13,16 @@ use super::{Kind, NodeId, Tree};
 /// An element with fewer nodes is built again.
 const FEWEST_NODES: usize = 8;
 
-/// The elements of a tree whose nodes lie together in its arena, by their [`Site::identity`].
-pub(super) type Reusable = HashMap<(usize, Kind), Built>;
+/// The address of an element's first child, which an incremental parse keeps, and its own kind.
+pub(super) type Identity = (usize, Kind);
+
+/// The elements of a tree whose nodes lie together in its arena.
+pub(super) type Reusable = HashMap<Identity, Built>;
 
 /// Where an element is in tree-sitter's tree.
 #[derive(Clone)]
 pub(super) struct Site {
-    /// The address of its first child, which an incremental parse keeps, and its own kind.
-    pub identity: (usize, Kind),
+    pub identity: Identity,
     pub bytes: Range<usize>,
     pub list: Kind,
     pub depth: usize,
@@ -43,7 +45,15 @@ impl Builder<'_, '_> {
     pub fn offer_for_reuse(&mut self, mut built: Built) {
         (built.nodes.end, built.children.end) = (self.tree.nodes.len(), self.tree.children.len());
         if built.nodes.len() >= FEWEST_NODES && self.tree.root().start() >= built.site.bytes.start {
+            self.offered = Some((self.tree.root().id, built.site.identity));
             self.tree.reusable.insert(built.site.identity, built);
+        }
+    }
+
+    /// Takes back the offer of the newest node, which is about to be built anew.
+    pub fn withdraw_from_reuse(&mut self, element: NodeId) {
+        if let Some((_, identity)) = self.offered.take_if(|(offered, _)| *offered == element) {
+            self.tree.reusable.remove(&identity);
         }
     }
 

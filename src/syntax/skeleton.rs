@@ -1,44 +1,71 @@
-//! A text without its folds, and the way back from a place in it.
+//! A text without the lines that the parser need not see, and the way back from a place in it.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::ops::Range;
 
-pub(super) struct Skeleton<'f> {
-    pub folds: &'f [Range<usize>],
-    /// For each fold, the place in the skeleton where it was cut out.
-    seams: Vec<usize>,
+/// Whole lines that the parser does not see, as a range of lines or of bytes.
+#[derive(Clone, Debug)]
+pub(crate) struct Cut {
+    pub range: Range<usize>,
+    pub holds: Holds,
 }
 
-impl<'f> Skeleton<'f> {
-    pub fn new(folds: &'f [Range<usize>]) -> Self {
-        let mut cut = 0;
-        let seams = folds.iter().map(|fold| {
-            cut += fold.len();
-            fold.end - cut
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Holds {
+    /// Whole siblings, which become one leaf.
+    Fold,
+    /// Inner lines of a comment, whose leaf has them all the same.
+    Prose,
+}
+
+pub(super) struct Skeleton<'c> {
+    cuts: &'c [Cut],
+    /// For each cut, the place in the skeleton where it was taken out.
+    seams: Vec<usize>,
+    /// How many seams lie before the place that was last asked about. The next one is near it.
+    passed: Cell<usize>,
+}
+
+impl<'c> Skeleton<'c> {
+    pub fn new(cuts: &'c [Cut]) -> Self {
+        let mut taken = 0;
+        let seams = cuts.iter().map(|cut| {
+            taken += cut.range.len();
+            cut.range.end - taken
         });
-        Skeleton { folds, seams: seams.collect() }
+        Skeleton { cuts, seams: seams.collect(), passed: Cell::new(0) }
+    }
+
+    pub fn folds(&self) -> impl Iterator<Item = Range<usize>> {
+        self.cuts.iter().filter(|cut| cut.holds == Holds::Fold).map(|cut| cut.range.clone())
     }
 
     pub fn of<'t>(&self, text: &'t [u8]) -> Cow<'t, [u8]> {
-        if self.folds.is_empty() {
+        if self.cuts.is_empty() {
             return text.into();
         }
-        let starts = [0].into_iter().chain(self.folds.iter().map(|fold| fold.end));
-        let ends = self.folds.iter().map(|fold| fold.start).chain([text.len()]);
+        let starts = [0].into_iter().chain(self.cuts.iter().map(|cut| cut.range.end));
+        let ends = self.cuts.iter().map(|cut| cut.range.start).chain([text.len()]);
         starts.zip(ends).map(|(start, end)| &text[start..end]).collect::<Vec<_>>().concat().into()
     }
 
-    /// What starts at a seam starts after the fold.
+    /// What starts at a seam starts after the cut.
     pub fn start_in_text(&self, at: usize) -> usize {
-        self.after_folds(self.seams.partition_point(|&seam| seam <= at), at)
+        at + self.taken_before(at + 1)
     }
 
-    /// What ends at a seam ends before the fold.
+    /// What ends at a seam ends before the cut.
     pub fn end_in_text(&self, at: usize) -> usize {
-        self.after_folds(self.seams.partition_point(|&seam| seam < at), at)
+        at + self.taken_before(at)
     }
 
-    fn after_folds(&self, count: usize, at: usize) -> usize {
-        count.checked_sub(1).map_or(at, |last| self.folds[last].end + at - self.seams[last])
+    /// How many bytes were taken out at the seams before a place.
+    fn taken_before(&self, at: usize) -> usize {
+        let (before, after) = self.seams.split_at(self.passed.get());
+        if before.last().is_some_and(|&seam| seam >= at) || after.first().is_some_and(|&seam| seam < at) {
+            self.passed.set(self.seams.partition_point(|&seam| seam < at));
+        }
+        self.passed.get().checked_sub(1).map_or(0, |last| self.cuts[last].range.end - self.seams[last])
     }
 }

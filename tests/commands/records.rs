@@ -100,7 +100,11 @@ fn small_records_prune_now_and_then() {
     sandbox.write(&expired, "damaged");
     let merges_until_pruned = (1..100).find(|_| {
         merge();
-        sandbox.at(RECORDS).snapshot().iter().all(|(name, _)| !name.to_string_lossy().ends_with("-1-1.record"))
+        sandbox
+            .at(RECORDS)
+            .snapshot()
+            .iter()
+            .all(|(name, _)| !name.to_string_lossy().ends_with("-1-1.record"))
     });
     assert_eq!(merges_until_pruned, Some(32));
 }

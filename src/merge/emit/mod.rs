@@ -76,10 +76,25 @@ struct Emitter<'p, 'a> {
     out: Emitted<'p, 'a>,
 }
 
-pub(super) fn emit<'p, 'a>(plan: &'p [Item<'a>], texts: Sides<&'a [u8]>, view: View) -> Emitted<'p, 'a> {
+/// What all views of one merge are written with.
+pub(super) struct Layout<'a> {
+    frames: Frames<'a>,
+    expected_bytes: usize,
+}
+
+impl<'a> Layout<'a> {
+    pub fn of(texts: Sides<&'a [u8]>) -> Self {
+        Layout {
+            frames: Frames::for_file(texts),
+            expected_bytes: texts.ours.len().max(texts.theirs.len()) + 1024,
+        }
+    }
+}
+
+pub(super) fn emit<'p, 'a>(plan: &'p [Item<'a>], layout: &Layout<'a>, view: View) -> Emitted<'p, 'a> {
     let mut found = Vec::new();
     collect_grafts(plan, &mut found);
-    let text = Vec::with_capacity(texts.ours.len().max(texts.theirs.len()) + 1024);
+    let text = Vec::with_capacity(layout.expected_bytes);
     let out = Emitted { text, ..Emitted::default() };
     let mut emitter =
         Emitter { view, grafts: HashMap::default(), above_grafts: HashSet::default(), in_clash: false, out };
@@ -89,7 +104,7 @@ pub(super) fn emit<'p, 'a>(plan: &'p [Item<'a>], texts: Sides<&'a [u8]>, view: V
     }
     let mut steps = Vec::new();
     emitter.flatten(plan, false, &mut steps);
-    emitter.write_steps(Sides::default(), &steps, &Frames::for_file(texts), false);
+    emitter.write_steps(Sides::default(), &steps, &layout.frames, false);
     let unused = emitter.grafts.into_values().flatten().filter(|graft| graft.mode != GraftMode::Flag);
     emitter.out.stranded.extend(unused.map(|graft| graft.moved));
     emitter.out

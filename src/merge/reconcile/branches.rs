@@ -2,6 +2,7 @@
 //! side's edit would land in the wrong one.
 
 use super::Reconciler;
+use crate::diff::are_of_like_weight;
 use crate::syntax::Node;
 use crate::text::{Side, Sides};
 
@@ -31,6 +32,7 @@ impl<'a> Reconciler<'a> {
             base.iter().zip(new).take(paired).any(|(&old, &in_its_place)| {
                 let is_closer = |&other: &Node<'a>| {
                     other != in_its_place
+                        && are_of_like_weight(old, other)
                         && self.differ.similarity(old, other) > self.differ.similarity(old, in_its_place)
                         && base.iter().all(|&rival| {
                             self.differ.similarity(rival, other) <= self.differ.similarity(old, other)

@@ -1,5 +1,6 @@
 //! Walks the children of one node in its three versions, as diff3 walks lines.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -51,6 +52,7 @@ impl<'a> Reconciler<'a> {
         let (twins, imports) = Default::default();
         let mut siblings =
             Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
+        self.fold_left_its_list.update(|left| left || siblings.has_loose_fold());
         if siblings.guesses_among_equals() {
             return None;
         }
@@ -86,6 +88,15 @@ impl<'a> Siblings<'_, 'a> {
         (done..self.nodes.base.len()).for_each(|kept| self.merge_base_child(kept, &mut items));
         self.rehome_additions(&mut items);
         Some(items)
+    }
+
+    fn has_loose_fold(&self) -> bool {
+        let has_fold = |side: Side, run: &Range<usize>| {
+            self.nodes[side][run.clone()].iter().any(|node| node.is_folded())
+        };
+        Side::BRANCHES.into_iter().any(|side| {
+            self.hunks[side].iter().any(|hunk| has_fold(Side::Base, &hunk.old) || has_fold(side, &hunk.new))
+        })
     }
 
     fn moves(&self) -> Vec<Move> {

@@ -17,7 +17,7 @@ mod text;
 mod twins;
 mod versions;
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use foldhash::{HashMap, HashSet};
 
@@ -41,6 +41,8 @@ pub(super) struct Reconciler<'a> {
     pub refused: HashMap<NodeId, Cause>,
     /// Nodes of the base whose new home cannot take an edit.
     pub unfollowed: HashSet<NodeId>,
+    /// A list that was merged has a fold in one version and not at that place in another.
+    fold_left_its_list: Cell<bool>,
 }
 
 impl<'a> Reconciler<'a> {
@@ -52,6 +54,7 @@ impl<'a> Reconciler<'a> {
             edit_trees: Sides::default(),
             refused: HashMap::default(),
             unfollowed: HashSet::default(),
+            fold_left_its_list: Cell::new(false),
         }
     }
 
@@ -62,9 +65,10 @@ impl<'a> Reconciler<'a> {
         self.differ.budget.check().map(|()| items)
     }
 
-    /// Whether a rule asked for elements that are in a fold, or moved code was looked for around one.
+    /// Whether a rule asked for elements that are in a fold, or one was in code that moved.
     pub fn needed_a_fold(&self) -> bool {
-        self.trees.iter().any(|tree| tree.missed_elements.get())
+        self.fold_left_its_list.get()
+            || self.trees.iter().any(|tree| tree.missed_elements.get())
             || self.edit_trees.iter().filter_map(OnceCell::get).any(EditTrees::has_fold_adrift)
     }
 

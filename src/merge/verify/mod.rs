@@ -158,8 +158,12 @@ impl<'v, 't> Verifier<'v, 't> {
     /// The checks for a text that a merge of lines made, or a person.
     pub fn audit(&self) -> Result<Vec<Fault>, Fallback> {
         let mut faults = self.syntax_faults()?;
-        // Recovery from an error that an input has is too erratic to blame git for.
-        if !faults.is_empty() && self.inputs.trees()?.iter().any(|tree| !tree.errors.is_empty()) {
+        // Recovery from an error that an input has is too erratic to blame git for. But one in a
+        // folded input may be the fold's.
+        if !faults.is_empty()
+            && !self.inputs.is_folded()
+            && self.inputs.trees()?.iter().any(|tree| !tree.errors.is_empty())
+        {
             faults.retain(|fault| fault.cause != Cause::BrokenSyntax);
         }
         faults.extend(self.check_meaning(&[])?);

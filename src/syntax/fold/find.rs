@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::outline::{Line, Start, outline};
 use super::{FoldRules, Touch};
+use crate::syntax::skeleton::{Cut, Holds};
 use crate::text::lines::Lines;
 use crate::text::words::is_word_byte;
 
@@ -14,13 +15,13 @@ const DEEPEST: usize = 24;
 /// A change's neighbour is not looked for across more blank lines than this.
 const MOST_BLANK: usize = 100;
 
-/// Ranges of lines, in rising order.
-pub(super) fn find_folds(
+/// In lines, and in rising order.
+pub(super) fn find_cuts(
     lines: &Lines,
     rules: &FoldRules,
     touches: impl Iterator<Item = Touch>,
     neighbours: usize,
-) -> Vec<Range<usize>> {
+) -> Vec<Cut> {
     let Some(outline) = outline(lines, rules) else { return Vec::new() };
     let mut marks: Vec<u8> = outline.iter().map(|line| if line.is_shown { SHOWN } else { 0 }).collect();
     let has_text = |&at: &usize| outline[at].start != Start::Blank;
@@ -32,9 +33,21 @@ pub(super) fn find_folds(
         let below = (touched.end..bottom).find(has_text).map_or(bottom, |at| at + 1);
         marks[above..below].iter_mut().for_each(|mark| *mark |= sides);
     }
+    // What follows a mark such as `---` is no list until it has an element.
+    for mark in (0..outline.len()).filter(|&at| rules.bare_text && outline[at].is_shown) {
+        let first = (mark + 1..outline.len()).find(|&at| outline[at].start == Start::Code);
+        first.into_iter().for_each(|at| marks[at] |= SHOWN);
+    }
     let mut folder = Folder { lines, rules, outline, marks, neighbours, folds: Vec::new() };
     folder.fold_list(0..lines.len(), Enclosure::Closed, 0);
-    folder.folds
+    let (mut cuts, mut done) = (Vec::new(), 0);
+    for range in std::mem::take(&mut folder.folds) {
+        cuts.extend(folder.prose_in(done..range.start));
+        done = range.end;
+        cuts.push(Cut { range, holds: Holds::Fold });
+    }
+    cuts.extend(folder.prose_in(done..lines.len()));
+    cuts
 }
 
 /// Marks beside the sides' bits.
@@ -81,6 +94,17 @@ impl Folder<'_> {
                 self.folds.push(lines);
             }
         }
+    }
+
+    /// The runs of untouched lines that neither open nor close the comment that they are in.
+    fn prose_in(&self, lines: Range<usize>) -> impl Iterator<Item = Cut> {
+        let is_prose = |at: usize| self.outline[at].is_prose && self.marks[at] == 0;
+        let starts =
+            lines.clone().filter(move |&at| is_prose(at) && (at == lines.start || !is_prose(at - 1)));
+        let runs =
+            starts.map(move |start| start..(start..lines.end).find(|&at| !is_prose(at)).unwrap_or(lines.end));
+        runs.filter(|run| self.lines.slice(run.clone()).len() >= FEWEST_BYTES)
+            .map(|range| Cut { range, holds: Holds::Prose })
     }
 
     /// Folds the lists that some lines open.
@@ -218,11 +242,11 @@ mod tests {
         let lines = Lines::new(text.as_bytes());
         let rules = Language::for_path(path).unwrap().grammar().profile.folding.as_ref().unwrap();
         let line = lines.line_at(text.find("HERE").unwrap());
-        let folds = find_folds(&lines, rules, [Touch { lines: line..line + 1, sides: 1 }].into_iter(), 0);
+        let cuts = find_cuts(&lines, rules, [Touch { lines: line..line + 1, sides: 1 }].into_iter(), 0);
         let kept = text
             .split_inclusive('\n')
             .enumerate()
-            .filter(|(at, _)| !folds.iter().any(|fold| fold.contains(at)));
+            .filter(|(at, _)| !cuts.iter().any(|cut| cut.range.contains(at)));
         kept.map(|(_, line)| line).collect::<String>().replace(&long, "@")
     }
 
@@ -230,6 +254,12 @@ mod tests {
     fn imports_and_the_neighbours_of_a_change_stay() {
         let text = "use a::{\n    @,\n};\n/// Doc.\nfn @() {}\n#[test]\nfn b() {\n    @('{');\n    c();\n}\nfn HERE() {}\n";
         assert_eq!(skeleton("a.rs", text), "use a::{\n    @,\n};\n#[test]\nfn b() {\n}\nfn HERE() {}\n");
+    }
+
+    #[test]
+    fn a_comment_keeps_its_ends_and_what_is_near_a_change() {
+        let text = "/* @\n @\n @ */ /*\n @\n a\n HERE\n b\n @\n */\nfn c() {}\n";
+        assert_eq!(skeleton("a.rs", text), "/* @\n @ */ /*\n a\n HERE\n b\n */\nfn c() {}\n");
     }
 
     #[test]

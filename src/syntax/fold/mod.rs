@@ -1,11 +1,12 @@
 //! Finds the lines that the parser need not see: whole siblings, far from any change.
 //!
 //! Parsing is most of a merge's time, and most of a file is the same in all versions. A *fold* is a
-//! run of such lines. It is cut out of what the parser reads, and is one leaf in the tree.
+//! run of such lines. It is cut out of what the parser reads, and is one leaf in the tree. The inner
+//! lines of comments are cut out too, which changes nothing in the tree.
 //!
 //! Folds are found before any parse, from brackets and indentation ([`outline`]), so they are a
-//! guess. [`Folds::parse`] gives a tree only if the rest has no error
-//! and each fold lies between the entries of a list.
+//! guess. [`Folds::parse`] gives a tree only if each fold lies between the entries of a list, and
+//! the rest has no syntax error that a fold may have caused.
 
 mod find;
 mod outline;
@@ -15,6 +16,7 @@ use std::ops::Range;
 use serde::Deserialize;
 
 use super::parse::{ParseError, Shortcuts, parse_with};
+use super::skeleton::Cut;
 use super::{Language, Tree};
 use crate::text::lines::{Hunk, Lines, map_range};
 use outline::Quote;
@@ -29,7 +31,7 @@ pub(crate) struct FoldRules {
     line_comments: Vec<String>,
     /// The first that fits applies.
     quotes: Vec<Quote>,
-    /// A file with one of these in its code is not folded.
+    /// A file with one of these in its code is not folded, unless a quote starts so too.
     unless: Vec<String>,
     /// Lines that start so are never folded, nor is a list that they open.
     shown: Vec<String>,
@@ -41,6 +43,9 @@ pub(crate) struct FoldRules {
     offside: bool,
     /// Any sign may stand in bare text, so only indentation counts. Text under a `|` or `>` stays.
     bare_text: bool,
+    /// The grammar stumbles on much valid code, so an error within one line is not blamed on a fold,
+    /// unless it is next to one.
+    pub(super) small_errors: bool,
 }
 
 /// Lines that a side changed.
@@ -54,13 +59,13 @@ pub(crate) struct Touch {
 pub(crate) struct Folds<'t> {
     base: &'t Lines<'t>,
     language: Language,
-    /// In rising order.
-    lines: Vec<Range<usize>>,
+    /// In lines, and in rising order.
+    cuts: Vec<Cut>,
 }
 
 impl<'t> Folds<'t> {
     pub fn none(base: &'t Lines<'t>, language: Language) -> Self {
-        Folds { base, language, lines: Vec::new() }
+        Folds { base, language, cuts: Vec::new() }
     }
 
     /// What is far from all `touches`, if that is enough to pay. Where two sides touch an element's
@@ -71,13 +76,13 @@ impl<'t> Folds<'t> {
         touches: impl Iterator<Item = Touch>,
         neighbours: usize,
     ) -> Option<Self> {
-        let lines = find::find_folds(base, language.grammar().profile.folding.as_ref()?, touches, neighbours);
-        let hidden: usize = lines.iter().map(|fold| base.bytes(fold.clone()).len()).sum();
-        (hidden > base.text().len() / FOLDED_ONE_IN).then_some(Folds { base, language, lines })
+        let cuts = find::find_cuts(base, language.grammar().profile.folding.as_ref()?, touches, neighbours);
+        let hidden: usize = cuts.iter().map(|cut| base.bytes(cut.range.clone()).len()).sum();
+        (hidden > base.text().len() / FOLDED_ONE_IN).then_some(Folds { base, language, cuts })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.lines.is_empty()
+        self.cuts.is_empty()
     }
 
     /// Parses the text that `hunks` make of the base. It is unparsable unless it has each fold.
@@ -87,16 +92,17 @@ impl<'t> Folds<'t> {
         hunks: &[Hunk],
         similar: &[&Tree],
     ) -> Result<Tree<'v>, ParseError> {
-        let in_text = |fold: &Range<usize>| {
-            let bytes = text.bytes(map_range(hunks, fold));
-            (text.text()[bytes.clone()] == *self.base.slice(fold.clone())).then_some(bytes)
+        let in_text = |cut: &Cut| {
+            let range = text.bytes(map_range(hunks, &cut.range));
+            (text.text()[range.clone()] == *self.base.slice(cut.range.clone()))
+                .then_some(Cut { range, ..*cut })
         };
-        let folds: Option<Vec<_>> = self.lines.iter().map(in_text).collect();
-        let folds = folds.filter(|folds| folds.is_sorted_by(|one, next| one.end <= next.start));
+        let cuts: Option<Vec<_>> = self.cuts.iter().map(in_text).collect();
+        let cuts = cuts.filter(|cuts| cuts.is_sorted_by(|one, next| one.range.end <= next.range.start));
         parse_with(
             text.text(),
             self.language,
-            Shortcuts { folds: &folds.ok_or(ParseError::Unparsable)?, similar },
+            Shortcuts { cuts: &cuts.ok_or(ParseError::Unparsable)?, similar },
         )
     }
 }

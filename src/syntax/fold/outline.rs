@@ -50,6 +50,8 @@ pub(super) struct Line {
     pub first: u8,
     pub last: u8,
     pub is_shown: bool,
+    /// It is in one comment from its start to its end.
+    pub is_prose: bool,
 }
 
 /// `None` if the brackets or quotes do not pair up, which shows that the rules misread the text.
@@ -99,6 +101,7 @@ impl<'r> Reader<'r> {
             first: if start == Start::Code { rest[0] } else { 0 },
             last: 0,
             is_shown: start == Start::Code && starts_with_any(rest, &self.rules.shown),
+            is_prose: self.open.is_some_and(|quote| quote.comment),
         };
         while !rest.is_empty() {
             rest = match self.open {
@@ -123,9 +126,13 @@ impl<'r> Reader<'r> {
                 self.depth = self.depth.checked_sub(1)?;
                 line.least_depth = line.least_depth.min(self.depth);
             }
-            _ if starts_with_any(text, &self.rules.unless) => return None,
             _ if starts_with_any(text, &self.rules.line_comments) => return Some(&[]),
-            _ => self.open = self.quote_at(text),
+            _ => {
+                self.open = self.quote_at(text);
+                if self.open.is_none() && starts_with_any(text, &self.rules.unless) {
+                    return None;
+                }
+            }
         }
         if !self.open.is_some_and(|quote| quote.comment) {
             line.last = sign;
@@ -139,7 +146,7 @@ impl<'r> Reader<'r> {
             return &[];
         };
         if let Some(rest) = text[found..].strip_prefix(close) {
-            self.open = None;
+            (self.open, line.is_prose) = (None, false);
             line.last = if quote.comment { line.last } else { b'"' };
             return rest;
         }
