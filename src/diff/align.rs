@@ -265,7 +265,8 @@ impl<'d, 'a> Aligner<'d, 'a> {
         let (old_core, new_core) = (old.core().unwrap_or(old), new.core().unwrap_or(new));
         let likeness = || self.differ.similarity(old_core, new_core).min(SAME - 1);
         let at_least = |least: Score| {
-            are_of_like_weight(old_core, new_core).then(likeness).filter(|&score| score >= least)
+            are_of_like_weight(old_core, new_core).then_some(())?;
+            Some(self.differ.similarity_from(least, old_core, new_core)?.min(SAME - 1))
         };
         match (&one.key, &other.key) {
             (Some(old), Some(new)) if old.identity() != new.identity() => {

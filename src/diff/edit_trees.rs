@@ -76,8 +76,7 @@ impl<'a> Differ<'a> {
         let mut candidates =
             inside(new, old).map(|inner| (old, inner)).chain(inside(old, new).map(|inner| (inner, new)));
         candidates.any(|(one, other)| {
-            let score = self.similarity(one, other);
-            score >= SAME_AT_OTHER_DEPTH && score > self.similarity(old, new)
+            self.similarity_from(SAME_AT_OTHER_DEPTH.max(self.similarity(old, new) + 1), one, other).is_some()
         })
     }
 }

@@ -20,6 +20,7 @@ pub(crate) mod methods;
 mod moves;
 mod similarity;
 mod touzet;
+mod words;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -99,10 +99,10 @@ impl<'a> Finder<'_, 'a> {
         if one.kind() != other.kind() || lighter * 5 < heavier * 2 || !self.are_free(old, new) {
             return None;
         }
-        let score = self.differ.similarity(one, other);
+        let score = self.differ.similarity_from(least, one, other)?;
         let same_key =
             || Key::of(old).zip(Key::of(new)).is_none_or(|(old, new)| old.identity() == new.identity());
-        (score >= least && same_key() && self.differ.same_level(old, new)).then_some(score)
+        (same_key() && self.differ.same_level(old, new)).then_some(score)
     }
 
     /// Where one version is the other with a few nodes put in or taken out, the mapping is exact.

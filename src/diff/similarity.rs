@@ -6,12 +6,11 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::Differ;
 use super::methods::Method;
+use super::words::Words;
 use crate::syntax::Node;
-use crate::text::words::words;
 
 /// In thousandths.
 pub(crate) type Score = u32;
@@ -20,11 +19,8 @@ pub(crate) const SAME: Score = 1000;
 const UNLIKE: Score = 300;
 /// Above this many words, their order is not compared.
 const LONGEST_ORDERED: usize = 1024;
-
-struct Words {
-    in_order: Vec<u64>,
-    sorted: Vec<u64>,
-}
+/// A node's words are looked for among those of this many nodes around it.
+const NEAREST_ANCESTORS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Similarities<'a> {
@@ -34,27 +30,23 @@ pub(super) struct Similarities<'a> {
 
 impl<'a> Differ<'a> {
     pub fn similarity(&self, old: Node<'a>, new: Node<'a>) -> Score {
+        self.similarity_from(0, old, new).unwrap_or(0)
+    }
+
+    /// The similarity, if it is `least` or more. That it is less is often quicker to tell.
+    pub fn similarity_from(&self, least: Score, old: Node<'a>, new: Node<'a>) -> Option<Score> {
         if old.hash() == new.hash() {
-            return SAME;
+            return (SAME >= least).then_some(SAME);
         }
         if let Some(&known) = self.similarities.scores.borrow().get(&(old, new)) {
-            return known;
+            return (known >= least).then_some(known);
         }
-        if !self.budget.spend(64 + (old.weight() + new.weight()) / 2) {
-            return 0;
-        }
-        let (one, other) = (self.words(old), self.words(new));
-        let total = one.sorted.len() + other.sorted.len();
-        // Only equal nodes score `SAME`.
-        let share = |kept: usize| (2 * kept * SAME as usize / total.max(1)).min(SAME as usize - 1) as Score;
-        let mut score = share(shared_count(&one.sorted, &other.sorted));
-        if score >= UNLIKE && total <= 2 * LONGEST_ORDERED {
-            score = share(common_subsequence(&one.in_order, &other.in_order));
-        }
+        self.budget.spend(64 + (old.weight() + new.weight()) / 2).then_some(())?;
+        let score = likeness(least, &self.words(old), &self.words(new))?;
         if Method::Memo.is_on() {
             self.similarities.scores.borrow_mut().insert((old, new), score);
         }
-        score
+        (score >= least).then_some(score)
     }
 
     fn words(&self, node: Node<'a>) -> Rc<Words> {
@@ -62,14 +54,35 @@ impl<'a> Differ<'a> {
         if !Method::Memo.is_on() {
             known.clear();
         }
-        Rc::clone(known.entry(node).or_insert_with(|| {
-            self.budget.spend(node.weight() * 4);
-            let in_order: Vec<u64> = words(node.text()).map(xxh3_64).collect();
-            let mut sorted = in_order.clone();
-            sorted.sort_unstable();
-            Rc::new(Words { in_order, sorted })
-        }))
+        if let Some(words) = known.get(&node) {
+            return Rc::clone(words);
+        }
+        self.budget.spend(node.weight() * 4);
+        let outer = node.ancestors().skip(1).take(NEAREST_ANCESTORS).find_map(|outer| known.get(&outer));
+        let words =
+            Rc::new(outer.and_then(|outer| outer.of_inner(node)).unwrap_or_else(|| Words::read(node)));
+        known.insert(node, Rc::clone(&words));
+        words
     }
+}
+
+/// `None` as soon as it is sure to be under `least`.
+fn likeness(least: Score, one: &Words, other: &Words) -> Option<Score> {
+    let counts = [one, other].map(|words| words.in_order().len());
+    let total = counts[0] + counts[1];
+    // Only equal nodes score `SAME`.
+    let share = |kept: usize| (2 * kept * SAME as usize / total.max(1)).min(SAME as usize - 1) as Score;
+    (share(counts[0].min(counts[1])) >= least).then_some(())?;
+    let (at_the_ends, [own, others]) = without_equal_ends(one.in_order(), other.in_order());
+    let is_short = total <= 2 * LONGEST_ORDERED;
+    if !is_short || share(at_the_ends) < UNLIKE {
+        let in_any_order = share(shared_count(one.sorted(), other.sorted()));
+        if !is_short || in_any_order < UNLIKE {
+            return Some(in_any_order);
+        }
+        (in_any_order >= least).then_some(())?;
+    }
+    Some(share(at_the_ends + common_subsequence(own, others)))
 }
 
 /// Whether one node could be the other after an edit, by their sizes alone.
@@ -88,19 +101,17 @@ pub(super) fn shared_count(one: &[u64], other: &[u64]) -> usize {
     shared
 }
 
+/// How many words two sequences start and end with alike, and what is between those.
+fn without_equal_ends<'w>(one: &'w [u64], other: &'w [u64]) -> (usize, [&'w [u64]; 2]) {
+    let head = one.iter().zip(other).take_while(|(own, theirs)| own == theirs).count();
+    let (one, other) = (&one[head..], &other[head..]);
+    let tail = one.iter().rev().zip(other.iter().rev()).take_while(|(own, theirs)| own == theirs).count();
+    (head + tail, [one, other].map(|rest| &rest[..rest.len() - tail]))
+}
+
 /// The length of the longest common subsequence, 64 cells of the table at a time (Allison and Dix).
-fn common_subsequence(mut one: &[u64], mut other: &[u64]) -> usize {
+fn common_subsequence(one: &[u64], other: &[u64]) -> usize {
     let mut length = 0;
-    while let ([own, rest @ ..], [theirs, others @ ..]) = (one, other)
-        && own == theirs
-    {
-        (one, other, length) = (rest, others, length + 1);
-    }
-    while let ([rest @ .., own], [others @ .., theirs]) = (one, other)
-        && own == theirs
-    {
-        (one, other, length) = (rest, others, length + 1);
-    }
     let mut carries = vec![false; other.len()];
     let mut positions = HashMap::<u64, u64>::default();
     for block in one.chunks(64) {
@@ -133,23 +144,24 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(200))]
-        #[test]
-        fn the_bit_rows_agree_with_the_table(
-            one in prop::collection::vec(0..6u64, 0..200),
-            other in prop::collection::vec(0..6u64, 0..200),
-        ) {
-            prop_assert_eq!(common_subsequence(&one, &other), by_table(&one, &other));
-        }
+            #![proptest_config(seeded(200))]
+            #[test]
+            fn the_bit_rows_agree_with_the_table(
+                one in prop::collection::vec(0..6u64, 0..200),
+                other in prop::collection::vec(0..6u64, 0..200),
+            ) {
+                let (at_the_ends, [own, others]) = without_equal_ends(&one, &other);
+    prop_assert_eq!(at_the_ends + common_subsequence(own, others), by_table(&one, &other));
+            }
 
-        #[test]
-        fn myers_keeps_as_much_as_the_table(
-            one in prop::collection::vec(0..5u64, 0..40),
-            other in prop::collection::vec(0..5u64, 0..40),
-        ) {
-            let kept = myers(&one, &other);
-            prop_assert!(kept.iter().all(|&(old, new)| one[old] == other[new]));
-            prop_assert_eq!(kept.len(), by_table(&one, &other));
+            #[test]
+            fn myers_keeps_as_much_as_the_table(
+                one in prop::collection::vec(0..5u64, 0..40),
+                other in prop::collection::vec(0..5u64, 0..40),
+            ) {
+                let kept = myers(&one, &other);
+                prop_assert!(kept.iter().all(|&(old, new)| one[old] == other[new]));
+                prop_assert_eq!(kept.len(), by_table(&one, &other));
+            }
         }
-    }
 }

@@ -31,15 +31,20 @@ pub(crate) fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     token_ranges(text).map(|range| &text[range])
 }
 
-pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let mut rest = text;
+pub(crate) fn word_ranges(text: &[u8]) -> impl Iterator<Item = Range<usize>> + '_ {
+    let mut at = 0;
     std::iter::from_fn(move || {
-        let from_word = &rest[rest.iter().position(|&byte| is_word_byte(byte))?..];
-        let word;
-        (word, rest) = from_word
-            .split_at(from_word.iter().position(|&byte| !is_word_byte(byte)).unwrap_or(from_word.len()));
-        Some(word)
+        let start = at + text[at..].iter().position(|&byte| is_word_byte(byte))?;
+        at = text[start..]
+            .iter()
+            .position(|&byte| !is_word_byte(byte))
+            .map_or(text.len(), |length| start + length);
+        Some(start..at)
     })
+}
+
+pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    word_ranges(text).map(|range| &text[range])
 }
 
 /// Compares by bytes, but runs of digits by their value: `u8` comes before `u16`.
