@@ -54,9 +54,20 @@ fn first_error(text: &[u8]) -> Option<Flaw> {
     }
 }
 
+/// Not in the middle of plain text, as in `make && test`.
+fn may_start_a_node(text: &[u8], at: usize) -> bool {
+    let before = &text[..at];
+    let end = before.iter().rposition(|byte| !b" \t".contains(byte)).map_or(0, |last| last + 1);
+    let (is_spaced, ends_in_sign) =
+        (end < at, before[..end].last().is_none_or(|last| b"\n\r-:?,[{".contains(last)));
+    let last_word = || before[..end].rsplit(|byte| byte.is_ascii_whitespace()).next().unwrap_or_default();
+    // A tag may stand before an anchor.
+    ends_in_sign || (is_spaced && last_word().contains(&b'!'))
+}
+
 /// An alias means the latest anchor of its name in the document, so a second one can capture it.
 fn anchor_flaws(text: &[u8]) -> Vec<Flaw> {
-    if memchr::memchr2(b'&', b'*', text).is_none() {
+    if !memchr::memchr2_iter(b'&', b'*', text).any(|at| may_start_a_node(text, at)) {
         return Vec::new();
     }
     let (source, lines) = (as_str(text), Lines::new(text));

@@ -136,15 +136,27 @@ impl Folder<'_> {
             return Some((below.iter().take_while(is_text).count(), Enclosure::Text));
         }
         if head.last == b':' && inner == 0 && self.rules.offside {
-            let margin = below.iter().find(|line| line.start == Start::Code)?.indentation;
-            let is_outside =
-                |line: &Line| line.start == Start::Code && line.depth == 0 && line.indentation < margin;
+            let first = below.iter().find(|line| line.start == Start::Code)?;
+            // The items of a sequence may stand right below their key.
+            let is_flush =
+                first.indentation == head.indentation && self.is_item(first) && !self.is_item(&head);
+            (is_flush || first.indentation > head.indentation).then_some(())?;
+            let is_outside = |line: &Line| {
+                let ends_items = is_flush && line.indentation == first.indentation && !self.is_item(line);
+                line.start == Start::Code
+                    && line.depth == 0
+                    && (line.indentation < first.indentation || ends_items)
+            };
             return Some((below.iter().position(is_outside).unwrap_or(below.len()), Enclosure::Indented));
         }
         (!self.rules.bare_text && b"{[(".contains(&head.last)).then_some(())?;
         let length = below.iter().position(|line| line.least_depth < inner)?;
         let is_closed = head.last != b'(' && b"}]".contains(&below[length].first);
         Some((length, if is_closed { Enclosure::Closed } else { Enclosure::Pinned }))
+    }
+
+    fn is_item(&self, line: &Line) -> bool {
+        self.rules.bare_text && line.first == b'-' && !line.is_shown
     }
 
     /// The lines of each element with its comments, unless the indentation is too uneven to tell.
@@ -167,7 +179,9 @@ impl Folder<'_> {
                 first_comment.get_or_insert(at);
             } else if is_level
                 && line.start == Start::Code
-                && last_code.is_some_and(|last| self.are_apart(last, at))
+                && last_code.is_some_and(|last| {
+                    if self.is_item(&model) { self.is_item(&line) } else { self.are_apart(last, at) }
+                })
             {
                 starts.push(first_comment.unwrap_or(at));
             }
@@ -281,6 +295,17 @@ mod tests {
     fn an_indented_block_keeps_its_ends() {
         let text = "def a():\n    b()\n    @()\n    if c:\n        d()\n    else:\n        e()\nHERE()\n";
         assert_eq!(skeleton("a.py", text), text.replace("    @()\n", ""));
+    }
+
+    #[test]
+    fn the_items_of_a_sequence_are_folded_at_any_indentation() {
+        let text = "a:\n- b\n- c:\n  - @\n- d\ne: # HERE\n  - f\n  - @\n  - g\n";
+        assert_eq!(skeleton("a.yml", text), "a:\n- b\n- d\ne: # HERE\n  - f\n  - g\n");
+    }
+
+    #[test]
+    fn the_first_key_of_a_document_stays() {
+        assert_eq!(skeleton("a.yml", "---\na: @\nb: @\nc: 1\nd: HERE\n"), "---\na: @\nc: 1\nd: HERE\n");
     }
 
     #[test]
