@@ -1,6 +1,7 @@
 //! The doubts about a file of data, which has values where code has names. Like the others, they
 //! count only in lines that conflict for git.
 
+use std::cell::LazyCell;
 use std::hash::Hash;
 use std::ops::Range;
 
@@ -42,6 +43,17 @@ impl Verifier<'_, '_> {
     fn swept_values(&self, leaves: &[Node]) -> Vec<Fault> {
         let mut sweepers = HashMap::<&[u8], Option<Side>>::default();
         let mut faults = Vec::new();
+        let lines = self.inputs.lines;
+        // For each side: all that it removed, and all that it added. Most values are not sought beyond.
+        let changed_lines = LazyCell::new(|| {
+            Sides::from_fn(|side| {
+                let hunks = lines.hunks[side].iter();
+                [
+                    bstr::concat(hunks.clone().map(|hunk| lines.lines.base.slice(hunk.old.clone()))),
+                    bstr::concat(hunks.map(|hunk| lines.lines[side].slice(hunk.new.clone()))),
+                ]
+            })
+        });
         let is_removed = |value: &[u8]| {
             words(value).all(|word| {
                 self.changed_words()
@@ -54,11 +66,17 @@ impl Verifier<'_, '_> {
                 break;
             }
             let sweeper = sweepers.entry(leaf.text()).or_insert_with(|| {
-                let counts = self.counts(leaf.text());
+                let counts = changed_lines
+                    .as_ref()
+                    .map(|texts| texts.each_ref().map(|text| count_word(text, leaf.text())));
                 let sweeps = |side: Side| {
-                    counts[side] + FEWEST_SWEPT <= counts.base && 3 * counts[side] <= counts.base
+                    let ([removed, added], [others_removed, others_added]) =
+                        (counts[side], counts[side.other()]);
+                    others_added > others_removed
+                        && removed >= added + FEWEST_SWEPT
+                        && 3 * (removed - added) >= 2 * count_word(lines.texts().base, leaf.text())
                 };
-                Side::BRANCHES.into_iter().find(|&side| sweeps(side) && counts[side.other()] > counts.base)
+                Side::BRANCHES.into_iter().find(|&side| sweeps(side))
             });
             if let Some(replaced_in) = sweeper.take_if(|side| self.is_new_to(*side, leaf.start())) {
                 let name = leaf.text().to_str_lossy().into_owned();
