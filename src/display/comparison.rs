@@ -95,7 +95,7 @@ pub(crate) fn compare<T>(
         Some(_) => options.language.ok_or(NoSyntax::UnknownLanguage),
         None => Err(NoSyntax::Binary),
     };
-    let touches = hunks.iter().map(|hunk| Touch { lines: hunk.old.clone(), sides: 1 });
+    let touches = hunks.iter().map(|hunk| Touch::at(hunk.old.clone()));
     let folded = language.ok().filter(|_| detail == Detail::NearChanges).and_then(|language| {
         let parse =
             || Folds::find(&lines[OLD], language, touches, 0).map(|folds| parse_both(&folds, lines, &hunks));

@@ -34,7 +34,9 @@ impl<'t> Inputs<'t> {
     pub fn folded(&self, neighbours: usize) -> Option<Self> {
         let lines = Method::Shortcuts.is_on().then_some(self.lines)?;
         let touches = Side::BRANCHES.into_iter().zip([1, 2]).flat_map(|(side, sides)| {
-            lines.hunks[side].iter().map(move |hunk| Touch { lines: hunk.old.clone(), sides })
+            lines.hunks[side]
+                .iter()
+                .map(move |hunk| Touch::of(hunk, [&lines.lines.base, &lines.lines[side]], sides))
         });
         let folds = Folds::find(&lines.lines.base, self.language, touches, neighbours)?;
         Some(Inputs { folds, ..Inputs::new(lines, self.language, self.options) })

@@ -52,7 +52,7 @@ impl<'a> Reconciler<'a> {
         let (twins, imports) = Default::default();
         let mut siblings =
             Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
-        self.fold_left_its_list.update(|left| left || siblings.has_loose_fold());
+        self.met_a_fold.update(|met| met || siblings.has_loose_fold());
         if siblings.guesses_among_equals() {
             return None;
         }

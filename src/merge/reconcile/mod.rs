@@ -41,8 +41,8 @@ pub(super) struct Reconciler<'a> {
     pub refused: HashMap<NodeId, Cause>,
     /// Nodes of the base whose new home cannot take an edit.
     pub unfollowed: HashSet<NodeId>,
-    /// A list that was merged has a fold in one version and not at that place in another.
-    fold_left_its_list: Cell<bool>,
+    /// A fold left its place in a list that was merged, or hid a neighbour that shows a list's order.
+    met_a_fold: Cell<bool>,
 }
 
 impl<'a> Reconciler<'a> {
@@ -54,7 +54,7 @@ impl<'a> Reconciler<'a> {
             edit_trees: Sides::default(),
             refused: HashMap::default(),
             unfollowed: HashSet::default(),
-            fold_left_its_list: Cell::new(false),
+            met_a_fold: Cell::new(false),
         }
     }
 
@@ -67,7 +67,7 @@ impl<'a> Reconciler<'a> {
 
     /// Whether a rule asked for elements that are in a fold, or one was in code that moved.
     pub fn needed_a_fold(&self) -> bool {
-        self.fold_left_its_list.get()
+        self.met_a_fold.get()
             || self.trees.iter().any(|tree| tree.missed_elements.get())
             || self.edit_trees.iter().filter_map(OnceCell::get).any(EditTrees::has_fold_adrift)
     }

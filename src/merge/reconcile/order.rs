@@ -212,7 +212,10 @@ impl<'a> Siblings<'_, 'a> {
         in_paragraph: bool,
     ) -> Option<(usize, Vec<Key>)> {
         let (nodes, own) = (&self.nodes[side], region[side].clone());
-        let alike = |at: usize| self.key(nodes[at]).filter(|key| key.rule.space == sample.rule.space);
+        let alike = |at: usize| {
+            self.reconciler.met_a_fold.update(|met| met || nodes[at].is_folded());
+            self.key(nodes[at]).filter(|key| key.rule.space == sample.rule.space)
+        };
         let joined = |at: usize| !in_paragraph || !follows_blank_line(nodes[at]);
         if !(own.start + 1..own.end).all(joined) {
             return None;

@@ -25,13 +25,12 @@ pub(super) fn find_cuts(
     let Some(outline) = outline(lines, rules) else { return Vec::new() };
     let mut marks: Vec<u8> = outline.iter().map(|line| if line.is_shown { SHOWN } else { 0 }).collect();
     let has_text = |&at: &usize| outline[at].start != Start::Blank;
-    for Touch { lines: touched, sides } in touches {
-        // An insertion may belong to the element above it or to the one below.
-        let (top, bottom) =
-            (touched.start.saturating_sub(MOST_BLANK), marks.len().min(touched.end + MOST_BLANK));
+    for Touch { lines: touched, sides, reaches_up, reaches_down, reshapes } in touches {
+        let top = if reaches_up { touched.start.saturating_sub(MOST_BLANK) } else { touched.start };
+        let bottom = if reaches_down { marks.len().min(touched.end + MOST_BLANK) } else { touched.end };
         let above = (top..touched.start).rfind(has_text).unwrap_or(top);
         let below = (touched.end..bottom).find(has_text).map_or(bottom, |at| at + 1);
-        marks[above..below].iter_mut().for_each(|mark| *mark |= sides);
+        marks[above..below].iter_mut().for_each(|mark| *mark |= sides | if reshapes { RESHAPED } else { 0 });
     }
     // What follows a mark such as `---` is no list until it has an element.
     for mark in (0..outline.len()).filter(|&at| rules.bare_text && outline[at].is_shown) {
@@ -52,6 +51,7 @@ pub(super) fn find_cuts(
 
 /// Marks beside the sides' bits.
 const SHOWN: u8 = 1 << 7;
+const RESHAPED: u8 = 1 << 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Enclosure {
@@ -222,9 +222,8 @@ impl Folder<'_> {
         let marks: Vec<u8> = elements.iter().map(marks_of).collect();
         let mut shown: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
         let last_line = |lines: &Range<usize>| lines.clone().rfind(|&at| self.outline[at].last != 0);
-        for (at, lines) in
-            elements.iter().enumerate().filter(|&(at, _)| (marks[at] & !SHOWN).count_ones() > 1)
-        {
+        let is_contested = |mark: u8| mark & RESHAPED != 0 && (mark & !SHOWN & !RESHAPED).count_ones() > 1;
+        for (at, lines) in elements.iter().enumerate().filter(|&(at, _)| is_contested(marks[at])) {
             if [Some(lines.start), last_line(lines)]
                 .into_iter()
                 .flatten()
@@ -248,6 +247,25 @@ impl Folder<'_> {
 mod tests {
     use super::*;
     use crate::Language;
+    use crate::text::lines::diff_lines;
+
+    #[test]
+    fn an_edit_within_an_element_hides_its_neighbours() {
+        let old = format!("{{\n\"{0}\": 1,\n\"b\": 1,\n\"{0}c\": 1,\n}}\n", "a".repeat(FEWEST_BYTES));
+        let rules = Language::named("json").unwrap().grammar().profile.folding.as_ref().unwrap();
+        let folds_if = |line: &str| {
+            let new = old.replace("\"b\": 1,", line);
+            let lines = [&old, &new].map(|text| Lines::new(text.as_bytes()));
+            let touch = Touch::of(&diff_lines(&lines[0], &lines[1])[0], lines.each_ref(), 1);
+            find_cuts(&lines[0], rules, [touch].into_iter(), 0)
+                .into_iter()
+                .map(|cut| cut.range.start)
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(folds_if("\"b\": 2,"), [1, 3]);
+        assert_eq!(folds_if("\"d\": 1,"), [3]);
+        assert_eq!(folds_if("\"b\": 1"), [1]);
+    }
 
     /// What the parser sees if one side touches the line that has `HERE`. Each `@` is a long name.
     fn skeleton(path: &str, text: &str) -> String {
@@ -256,7 +274,7 @@ mod tests {
         let lines = Lines::new(text.as_bytes());
         let rules = Language::for_path(path).unwrap().grammar().profile.folding.as_ref().unwrap();
         let line = lines.line_at(text.find("HERE").unwrap());
-        let cuts = find_cuts(&lines, rules, [Touch { lines: line..line + 1, sides: 1 }].into_iter(), 0);
+        let cuts = find_cuts(&lines, rules, [Touch::at(line..line + 1)].into_iter(), 0);
         let kept = text
             .split_inclusive('\n')
             .enumerate()

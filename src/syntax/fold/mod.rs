@@ -10,8 +10,7 @@
 
 mod find;
 mod outline;
-
-use std::ops::Range;
+mod touch;
 
 use serde::Deserialize;
 
@@ -20,6 +19,7 @@ use super::skeleton::Cut;
 use super::{Language, Tree};
 use crate::text::lines::{Hunk, Lines, map_range};
 use outline::Quote;
+pub(crate) use touch::Touch;
 
 /// Folding less of a file than this gains too little for the risk of a second try.
 const FOLDED_ONE_IN: usize = 8;
@@ -48,13 +48,6 @@ pub(crate) struct FoldRules {
     pub(super) small_errors: bool,
 }
 
-/// Lines that a side changed.
-pub(crate) struct Touch {
-    pub lines: Range<usize>,
-    /// One bit for each side that did.
-    pub sides: u8,
-}
-
 /// The folds of one version of a text, by which all its versions can be parsed.
 pub(crate) struct Folds<'t> {
     base: &'t Lines<'t>,
@@ -69,7 +62,7 @@ impl<'t> Folds<'t> {
     }
 
     /// What is far from all `touches`, if that is enough to pay. Where two sides touch an element's
-    /// edge, this many `neighbours` on each side of it stay in view.
+    /// edge, and one may add or remove elements, this many `neighbours` on each side of it stay in view.
     pub fn find(
         base: &'t Lines<'t>,
         language: Language,
