@@ -82,11 +82,10 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
     let Decoded { texts, form } = form::decode_all(versions).ok_or(Fallback::Binary)?;
     let lines = LineMerge::new(texts.as_ref().map(|text| &**text));
     let inputs = Inputs::new(&lines, language, options);
-    let by_lines = lines.draft();
 
     let mut faults = Vec::new();
-    let merged = by_lines.taking(Side::Ours);
-    if by_lines.is_clean() {
+    if lines.is_clean() {
+        let merged = lines.taking_ours();
         if options.audit {
             // What cannot be parsed cannot be audited, and is no worse than with git.
             faults = audit(&inputs, &merged).unwrap_or_default();
@@ -104,19 +103,19 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
             }
             // A merge of its syntax would know less than the one that refused.
             Err(_) if !faults.is_empty() => {
-                write(&opened(&inputs, &merged, &faults), form, options, Method::Syntax, Vec::new())
+                write(&opened(&inputs, &faults), form, options, Method::Syntax, Vec::new())
             }
             Err(why) => {
                 let failure = Fallback::FailedCheck(Cause::Inconsistent(why.clone()));
-                let merge = by_plain_lines(&inputs, &by_lines, form, failure);
+                let merge = by_plain_lines(&inputs, form, failure);
                 Merge { method: Method::Syntax, notes: vec![why], ..merge }
             }
         });
     }
     match merge_by_syntax(&inputs) {
         Ok(done) => Ok(write(&done.draft, form, options, Method::Syntax, done.resolutions)),
-        Err(why) if faults.is_empty() => Ok(by_plain_lines(&inputs, &by_lines, form, why)),
-        Err(_) => Ok(write(&opened(&inputs, &merged, &faults), form, options, Method::Syntax, Vec::new())),
+        Err(why) if faults.is_empty() => Ok(by_plain_lines(&inputs, form, why)),
+        Err(_) => Ok(write(&opened(&inputs, &faults), form, options, Method::Syntax, Vec::new())),
     }
 }
 
@@ -142,8 +141,9 @@ fn audited(inputs: &Inputs, text: Vec<u8>) -> Result<Vec<u8>, String> {
     }
 }
 
-fn opened(inputs: &Inputs, text: &[u8], faults: &[Fault]) -> Draft<Why> {
-    let mut openings = Vec::new();
+/// A clean merge of lines, with a conflict for each of its faults.
+fn opened(inputs: &Inputs, faults: &[Fault]) -> Draft<Why> {
+    let (text, mut openings) = (&inputs.lines.taking_ours(), Vec::new());
     conflicts::of_faults(text, &inputs.lines.lines, faults, &mut openings);
     conflicts::draft(text, &openings)
 }
@@ -169,7 +169,8 @@ fn in_form(merged: Vec<u8>, form: Form, saved: Sides<&[u8]>, plain: Sides<&[u8]>
 }
 
 /// The conflicts of the line merge, in a language whose checks a favored result must still pass.
-fn by_plain_lines(inputs: &Inputs, draft: &Draft, form: Form, why: Fallback) -> Merge {
+fn by_plain_lines(inputs: &Inputs, form: Form, why: Fallback) -> Merge {
+    let draft = &inputs.lines.draft();
     let can_check = matches!(why, Fallback::FailedCheck(_));
     let decided = decide(draft, inputs.options).filter(|text| !can_check || passes_audit(inputs, text));
     let draft = decided.map_or_else(|| unexplained(draft), |text| Draft::settled(&text));

@@ -22,11 +22,12 @@ pub(super) fn resolutions<Why>(
     reasons: &[(Range<usize>, Reason)],
 ) -> Vec<Resolution> {
     let by_lines = inputs.lines;
-    let (text, git_text) = (draft.taking(Side::Ours), by_lines.draft().taking(Side::Ours));
+    let (text, git_text) = (draft.taking(Side::Ours), by_lines.taking_ours());
     let (merged, git) = (Lines::new(&text), Lines::new(&git_text));
     let hunks = diff_lines(&git, &merged);
-    let emitted_lines = Lines::new(emitted);
-    let to_emitted = if emitted == text { Vec::new() } else { diff_lines(&merged, &emitted_lines) };
+    let other_lines = (emitted != text).then(|| Lines::new(emitted));
+    let to_emitted = other_lines.as_ref().map(|lines| diff_lines(&merged, lines)).unwrap_or_default();
+    let emitted_lines = other_lines.as_ref().unwrap_or(&merged);
     let open = open_lines(draft);
 
     let mut disputed = disputed_regions(inputs);
@@ -81,7 +82,7 @@ pub(super) fn resolutions<Why>(
     let mut found: Vec<Resolution> = disputed.into_iter().filter_map(resolution).collect();
 
     // A version that was chosen is always told: also beside an open conflict, or where it moved to.
-    let to_merged = LazyCell::new(|| diff_lines(&emitted_lines, &merged));
+    let to_merged = LazyCell::new(|| diff_lines(emitted_lines, &merged));
     for (bytes, reason) in reasons.iter().filter(|(_, reason)| *reason == Reason::NewestVersion) {
         let line = emitted_lines.line_at(bytes.end.saturating_sub(1));
         let lines = map_range(&to_merged, &(line..line + 1));

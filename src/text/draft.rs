@@ -84,13 +84,13 @@ impl<Why> Draft<Why> {
 
     /// The text with every conflict replaced by these sides' lines, one after the other.
     pub fn taking_each(&self, sides: &[Side]) -> Vec<u8> {
-        let mut text = Vec::new();
+        let mut parts: Vec<&[u8]> = Vec::new();
         for chunk in &self.chunks {
             match chunk {
-                Chunk::Settled(settled) => text.extend_from_slice(settled),
-                Chunk::Open(versions, _) => sides.iter().for_each(|&side| text.extend(&versions[side])),
+                Chunk::Settled(settled) => parts.push(settled),
+                Chunk::Open(versions, _) => parts.extend(sides.iter().map(|&side| &versions[side][..])),
             }
         }
-        text
+        parts.concat()
     }
 }

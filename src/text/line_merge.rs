@@ -37,6 +37,25 @@ impl<'t> LineMerge<'t> {
         Sides::from_fn(|side| self.lines[side].slice(region[side].clone()))
     }
 
+    pub fn is_clean(&self) -> bool {
+        self.regions.iter().all(|region| self.text_of(region).winner().is_some())
+    }
+
+    /// The merged text, with our side of each conflict.
+    pub fn taking_ours(&self) -> Vec<u8> {
+        let (mut parts, mut done) = (Vec::new(), 0);
+        for region in &self.regions {
+            let texts = self.text_of(region);
+            parts.extend([
+                self.lines.base.slice(done..region.base.start),
+                texts[texts.winner().unwrap_or(Side::Ours)],
+            ]);
+            done = region.base.end;
+        }
+        parts.push(self.lines.base.slice(done..self.lines.base.len()));
+        parts.concat()
+    }
+
     pub fn draft(&self) -> Draft {
         let mut draft = Draft::default();
         let mut done = 0;

@@ -150,7 +150,7 @@ fn merge_apart(texts: Sides<&[u8]>) -> Option<Vec<u8>> {
     let by_lines = LineMerge::new(texts);
     let is_one_sided = |texts: Sides<&[u8]>| texts.ours == texts.base || texts.theirs == texts.base;
     let are_apart = by_lines.regions.iter().all(|region| is_one_sided(by_lines.text_of(region)));
-    are_apart.then(|| by_lines.draft().taking(Side::Ours))
+    are_apart.then(|| by_lines.taking_ours())
 }
 
 /// Moves each resolution's lines from where they are in `old` to where they are in `new`.

@@ -66,11 +66,14 @@ impl Verifier<'_, '_> {
                 break;
             }
             let sweeper = sweepers.entry(leaf.text()).or_insert_with(|| {
-                let counts = changed_lines
-                    .as_ref()
-                    .map(|texts| texts.each_ref().map(|text| count_word(text, leaf.text())));
+                let scan = || {
+                    changed_lines
+                        .as_ref()
+                        .map(|[old, new]| (count_word(old, leaf.text()), count_word(new, leaf.text())))
+                };
+                let counts = self.changed_words().get(leaf.text()).copied().unwrap_or_else(scan);
                 let sweeps = |side: Side| {
-                    let ([removed, added], [others_removed, others_added]) =
+                    let ((removed, added), (others_removed, others_added)) =
                         (counts[side], counts[side.other()]);
                     others_added > others_removed
                         && removed >= added + FEWEST_SWEPT
