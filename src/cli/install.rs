@@ -10,7 +10,8 @@ use super::files::{self, Durability};
 use super::terminal::say;
 use crate::Language;
 use crate::git::Repository;
-use crate::git::setup::{self, BlockFile, DIFF_KEY, MERGE_KEY, Scope};
+use crate::git::block_file::BlockFile;
+use crate::git::setup::{self, DIFF_KEY, MERGE_KEY, Scope};
 
 /// Make git merge the supported files with pleach
 ///

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::Status;
+use crate::text::unseen::is_unseen;
 
 /// Prints one line on standard output. If the reader has left, the work goes on to its true exit status.
 macro_rules! say {
@@ -31,12 +32,11 @@ pub(super) fn write_text(mut out: impl Write, text: &[u8]) -> io::Result<()> {
     }
 }
 
-/// The text with its control characters, but for tabs, spelt out.
+/// The text with its unseen characters, but for tabs, spelt out.
 pub(super) fn printable(text: &str) -> String {
-    let turns_text_around = |char| matches!(char, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     let mut shown = String::with_capacity(text.len());
     for char in text.chars() {
-        if (char.is_control() && char != '\t') || turns_text_around(char) {
+        if is_unseen(char) && char != '\t' {
             shown.extend(char.escape_default());
         } else {
             shown.push(char);

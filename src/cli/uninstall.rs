@@ -6,7 +6,8 @@ use super::Status;
 use super::files::{self, Durability};
 use super::install::{ScopeFlags, line_changes};
 use super::terminal::say;
-use crate::git::setup::{BlockFile, DIFF_KEY, MERGE_KEY, Scope};
+use crate::git::block_file::BlockFile;
+use crate::git::setup::{DIFF_KEY, MERGE_KEY, Scope};
 
 /// Take out what `pleach install` added
 #[derive(clap::Args)]

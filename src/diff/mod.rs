@@ -9,7 +9,7 @@
 //! |---|---|---|
 //! | [`anchors`] | Heckel | children that are unique by hash or key; which of them moved |
 //! | [`astar`] | A* | the best pairing of what is left between anchors |
-//! | [`similarity`] | edit distance, memoised | how alike two candidates are |
+//! | [`similarity`] | edit distance, memoised | how alike two candidates are, by their [`words`] |
 //! | [`touzet`] | k-bounded tree edit distance | code that was wrapped or unwrapped |
 
 mod align;

@@ -8,6 +8,8 @@ use anstyle::Style;
 use bstr::ByteSlice;
 use unicode_width::UnicodeWidthChar;
 
+use crate::text::unseen::is_unseen;
+
 const TAB_STOP: usize = 4;
 /// In a line longer than this, such as minified code, long stretches without a mark are left out.
 const LONGEST_WHOLE_LINE: usize = 1000;
@@ -104,13 +106,6 @@ impl Pen {
         self.column += glyph.width();
         self.glyphs.push(glyph);
     }
-}
-
-/// Controls, and the characters that turn text around or take no room.
-pub(super) fn is_unseen(char: char) -> bool {
-    char.is_control()
-        || matches!(char, '\u{AD}' | '\u{61C}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
-        || matches!(char, '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{2069}')
 }
 
 /// How many glyphs fit in `room` columns.

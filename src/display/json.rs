@@ -9,11 +9,12 @@ use super::comparison::{Comparison, NoSyntax, Syntax};
 use super::heading::{FileStatus, Heading};
 use super::hunks::{Hunk, hunks};
 use super::items::{Change, items};
+use super::offsets::Offsets;
 use super::rows::Cell;
 use super::{BOTH, Difference, NEW, OLD};
 use crate::diff::Edit;
 use crate::syntax::{Language, Node, Role};
-use crate::text::form::Form;
+use crate::text::unseen::is_unseen;
 
 const VERSION: u32 = 1;
 
@@ -140,7 +141,7 @@ pub(crate) fn report(
     // JSON allows these raw, but a terminal would obey them.
     let mut line = String::new();
     for char in serde_json::to_string(&report)?.chars() {
-        match super::ink::is_unseen(char) {
+        match is_unseen(char) {
             true => line += &format!("\\u{:04x}", u32::from(char)),
             false => line.push(char),
         }
@@ -218,44 +219,5 @@ impl<'a> Reporter<'a> {
             };
             listed[side].iter().map(describe).collect()
         })
-    }
-}
-
-/// Turns a position in the plain form into one in the file as it was saved.
-struct Offsets<'a> {
-    plain: &'a [u8],
-    saved_length: usize,
-    /// `None` where the positions are the same.
-    form: Option<Form>,
-    /// Both positions, every few characters.
-    milestones: Vec<[usize; 2]>,
-}
-
-impl<'a> Offsets<'a> {
-    fn new(comparison: &'a Comparison<'a>, side: usize) -> Self {
-        const STRIDE: usize = 64;
-        let (plain, saved) = (comparison.lines[side].text(), comparison.saved[side]);
-        let form = comparison
-            .forms
-            .filter(|_| !plain.starts_with(saved))
-            .map(|forms| forms[side].with_final_newline());
-        let mut offsets = Offsets { plain, saved_length: saved.len(), form, milestones: Vec::new() };
-        if let Some(form) = form {
-            offsets.milestones.push([0, form.encode(Vec::new()).len()]);
-            for at in (STRIDE..plain.len()).step_by(STRIDE) {
-                let Some(at) = (at..plain.len().min(at + 4)).find(|&at| plain[at] & 0xC0 != 0x80) else {
-                    continue;
-                };
-                offsets.milestones.push([at, offsets.saved(at)]);
-            }
-        }
-        offsets
-    }
-
-    fn saved(&self, at: usize) -> usize {
-        let Some(form) = self.form else { return at.min(self.saved_length) };
-        let [plain, saved] = self.milestones[self.milestones.partition_point(|&[plain, _]| plain <= at) - 1];
-        let length = form.encode(self.plain[plain..at].to_vec()).len() - self.milestones[0][1];
-        (saved + length).min(self.saved_length)
     }
 }

@@ -10,7 +10,7 @@
 //!
 //! The result is a `matching`. From it `rows` lines up the two versions, `hunks` picks the rows worth
 //! showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
-//! that for a person, a line at a time through `ink`, and [`json`] for a program.
+//! that for a person, a line at a time through `ink`, and [`json`] for a program, with `offsets` into the files.
 
 mod brackets;
 pub(crate) mod comparison;
@@ -20,6 +20,7 @@ mod ink;
 mod items;
 pub(crate) mod json;
 mod matching;
+mod offsets;
 mod pairing;
 mod pieces;
 mod places;

@@ -128,7 +128,7 @@ impl<'a> Reader<'_, 'a> {
             return self.pair(nodes, scope);
         }
         let within_set = same_parent && nodes.iter().all(|&node| self.order_is_free(node));
-        let owns_lines = nodes.iter().all(|&node| node.starts_line() && ends_line(node));
+        let owns_lines = nodes.iter().all(|&node| node.starts_line() && node.ends_line());
         let is_named = Key::of(new).is_some_and(|key| key.rule.label.is_some());
         if within_set || (owns_lines && (is_named || old.weight().min(new.weight()) >= LIGHTEST_MOVE)) {
             self.pairing.moves.push(Move { nodes, within_set, owns_lines, is_named });
@@ -142,11 +142,6 @@ impl<'a> Reader<'_, 'a> {
         let key = Key::within(entry, set).filter(|_| set.is_some() && entry.role() != Role::Attached);
         key.is_some_and(|key| key.rule.order == Order::Free)
     }
-}
-
-pub(super) fn ends_line(node: Node) -> bool {
-    let after = &node.tree.text[node.end()..];
-    after.iter().find(|byte| !matches!(byte, b' ' | b'\t' | b'\r')).is_none_or(|&byte| byte == b'\n')
 }
 
 /// The range of each line of a leaf that is not blank, without the space around it.

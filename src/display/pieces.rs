@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use bstr::ByteSlice;
 use foldhash::HashMap;
 
 use super::BOTH;
 use super::matching::Link;
 use super::pairing::{Fate, Pairing};
 use crate::syntax::{Node, NodeId, Role, Tree};
-use crate::text::lines::indentation;
+use crate::text::lines::{indentation, later_margin};
 use crate::text::words::is_word_byte;
 
 /// Pieces match only within a class, so code that was commented out is not the same code.
@@ -84,9 +83,7 @@ fn cut_leaf<'a>(leaf: Node<'a>, in_pair: bool, pieces: &mut Vec<Piece<'a>>) {
     if matches!(class, Class::Code | Class::Optional) {
         return pieces.push(Piece { range: leaf.range(), class, leaf: Some(leaf) });
     }
-    let later_lines =
-        leaf.text().lines().skip(1).filter(|line| !traits.literal && !line.trim_ascii().is_empty());
-    let margin = later_lines.map(|line| indentation(line).len()).min().unwrap_or(0);
+    let margin = if traits.literal { 0 } else { later_margin(leaf.text()) };
     pieces.extend(cut(leaf.tree.text, leaf.range(), margin).map(|range| Piece {
         leaf: (range.start == leaf.start()).then_some(leaf),
         range,

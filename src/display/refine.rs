@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::brackets::{self, is_bracket};
 use super::matching::Matching;
-use super::pairing::{Rehomed, ends_line};
+use super::pairing::Rehomed;
 use super::pieces::{Class, Gap, Pair, Piece};
 use super::{BOTH, NEW, OLD};
 use crate::syntax::{Node, Role};
@@ -243,7 +243,7 @@ impl<'r, 'a> Refiner<'r, 'a> {
             return true;
         };
         // A line that stayed gains or loses its separator when it stops or starts being the last.
-        if unmatched[at].class != Class::Optional && (at > 0 || !ends_line(separator)) {
+        if unmatched[at].class != Class::Optional && (at > 0 || !separator.ends_line()) {
             return true;
         }
         let start_of_entry = separator.parent().map_or(0, Node::start);

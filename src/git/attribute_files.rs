@@ -8,6 +8,7 @@ use bstr::ByteSlice;
 use super::Repository;
 use super::attributes::Attribute;
 use super::program::{Git, fields, path_bytes, path_from, path_line};
+use crate::text::form::UTF8_MARK;
 
 /// The name that stands for several attributes in every repository.
 const BINARY_MACRO: &str = "[attr]binary -diff -merge -text";
@@ -39,7 +40,7 @@ impl AttributeFile {
 
     /// Each line's number, pattern and other words.
     fn lines(&self) -> impl Iterator<Item = (usize, &[u8], &[u8])> {
-        let text = self.text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&self.text);
+        let text = self.text.strip_prefix(UTF8_MARK).unwrap_or(&self.text);
         text.lines().zip(1..).filter_map(|(line, number)| {
             let (pattern, words) = split_pattern(line.trim_ascii())?;
             Some((number, pattern, words))

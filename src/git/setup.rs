@@ -1,12 +1,8 @@
 //! The config keys and attribute lines that put pleach to work.
-//!
-//! The lines stand in one marked block at the top of an attributes file, so every other line in
-//! that file overrides them and taking them out leaves the file as it was.
 
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use bstr::ByteSlice;
 
 use super::Repository;
@@ -16,9 +12,6 @@ use super::program::{Git, text_line};
 pub(crate) const DRIVER_NAME: &str = "pleach";
 pub(crate) const MERGE_KEY: &str = "merge.pleach.driver";
 pub(crate) const DIFF_KEY: &str = "diff.pleach.command";
-
-const BEGIN: &str = "# begin pleach: `pleach install` rewrites these lines, and later lines override them";
-const END: &str = "# end pleach";
 
 /// The value of [`MERGE_KEY`]. Git takes a shell's "not found" for a conflict and keeps only our
 /// side, so where the program is missing (in an editor with another `PATH`, say) git's own merge runs.
@@ -130,66 +123,4 @@ fn exceptions(weaker: &[AttributeFile], name: &str, patterns: &[&str]) -> Vec<Ve
         }
     }
     lines
-}
-
-/// An attributes file, with or without pleach's block.
-pub(crate) struct BlockFile {
-    text: Vec<u8>,
-    /// Empty where the block would go, if there is none.
-    block: Range<usize>,
-}
-
-impl BlockFile {
-    /// A missing file is an empty one.
-    pub fn read(file: &Path) -> Result<Self> {
-        let text = match std::fs::read(file) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
-            read => read.with_context(|| format!("cannot read {}", file.display()))?,
-        };
-        let top = if text.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 };
-        let mut lines = text[top..].lines_with_terminator().scan(top, |at, line| {
-            *at += line.len();
-            Some((*at - line.len()..*at, line.trim_ascii()))
-        });
-        let block = match lines.find(|(_, line)| line.starts_with(b"# begin pleach")) {
-            None => top..top,
-            Some((begin, _)) => match lines.find(|(_, line)| *line == END.as_bytes()) {
-                Some((end, _)) => begin.start..end.end,
-                None => bail!("{}: the line `{END}` is missing after pleach's lines", file.display()),
-            },
-        };
-        Ok(BlockFile { text, block })
-    }
-
-    /// The lines inside the block.
-    pub fn lines(&self) -> Vec<Vec<u8>> {
-        let mut lines: Vec<_> = self.text[self.block.clone()].lines().skip(1).map(<[u8]>::to_vec).collect();
-        lines.pop();
-        lines
-    }
-
-    pub fn has_block(&self) -> bool {
-        !self.block.is_empty()
-    }
-
-    /// The attributes that the block gives to pleach.
-    pub fn attributes(&self) -> &'static [&'static str] {
-        let has_diff = self.lines().first().is_some_and(|line| line.contains_str(" diff="));
-        if has_diff { &["merge", "diff"] } else { &["merge"] }
-    }
-
-    /// The whole file with these lines in its block, or for none without a block.
-    pub fn with(&self, lines: &[Vec<u8>]) -> Vec<u8> {
-        let line_end: &[u8] = if self.text.contains_str("\r\n") { b"\r\n" } else { b"\n" };
-        let mut text = self.text[..self.block.start].to_vec();
-        if !lines.is_empty() {
-            for line in
-                [BEGIN.as_bytes()].into_iter().chain(lines.iter().map(Vec::as_slice)).chain([END.as_bytes()])
-            {
-                text.extend([line, line_end].concat());
-            }
-        }
-        text.extend(&self.text[self.block.end..]);
-        text
-    }
 }

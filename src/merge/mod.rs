@@ -8,6 +8,7 @@
 mod by_syntax;
 mod emit;
 mod inputs;
+mod minified;
 mod options;
 mod outcome;
 mod plan;

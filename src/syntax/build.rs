@@ -11,7 +11,7 @@ use super::reuse::{Built, Identity, Site};
 use super::skeleton::Skeleton;
 use super::tree::{NO_NODE, NodeData};
 use super::{Grammar, Kind, Limit, Node, NodeId, Role, Tree};
-use crate::text::lines::{count_newlines, indentation};
+use crate::text::lines::{count_newlines, indentation, later_margin};
 
 /// A node of tree-sitter's whose children are being read.
 struct Open {
@@ -367,8 +367,7 @@ impl Builder<'_, '_> {
 
 /// A hash that stays the same when all lines after the first are indented together.
 fn hash_without_margin(text: &[u8], scratch: &mut Vec<u8>) -> u128 {
-    let later = text.lines().skip(1).filter(|line| !line.trim_ascii().is_empty());
-    let margin = later.map(|line| indentation(line).len()).min().unwrap_or(0);
+    let margin = later_margin(text);
     scratch.clear();
     for line in text.lines() {
         scratch.extend_from_slice(&line[margin.min(indentation(line).len())..]);

@@ -83,7 +83,7 @@ impl Step {
             Step::Field(field) => return node.fields(field).any(stops),
             Step::Child(kind) => return node.elements().filter(|child| child.is(kind)).any(stops),
             Step::Descendant(kind) => return node.descendants().filter(|inner| inner.is(kind)).any(stops),
-            Step::Named => return node.elements().filter(is_named).any(stops),
+            Step::Named => return node.named_elements().any(stops),
             Step::Attached => return node.attachments().any(stops),
             Step::Earlier => {
                 let siblings = node.owner().into_iter().flat_map(Node::elements);
@@ -93,7 +93,7 @@ impl Step {
                 std::iter::successors(node.field(field), |inner| inner.field(field)).last()
             }
             Step::Is(kind) => node.is(kind).then_some(node),
-            Step::Nth(index) => node.elements().filter(is_named).nth(*index),
+            Step::Nth(index) => node.named_elements().nth(*index),
             Step::Last => node.parts().rev().filter_map(Node::core).find(is_named),
             Step::Previous => {
                 let own = node.parent().filter(|parent| parent.is_entry()).unwrap_or(node);

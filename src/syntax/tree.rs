@@ -304,6 +304,11 @@ impl<'a> Node<'a> {
         elements_among(self.children())
     }
 
+    /// The elements without keywords and punctuation.
+    pub fn named_elements(self) -> impl Iterator<Item = Node<'a>> {
+        self.elements().filter(|element| element.role() == Role::Named)
+    }
+
     /// The parent as the grammar has it: the list, not the entry.
     pub fn owner(self) -> Option<Node<'a>> {
         self.ancestors().skip(1).find(|parent| !parent.is_entry())
@@ -345,6 +350,11 @@ impl<'a> Node<'a> {
     pub fn starts_line(self) -> bool {
         let gap = self.gap_before();
         gap.contains(&b'\n') || gap.len() == self.start()
+    }
+
+    pub fn ends_line(self) -> bool {
+        let after = &self.tree.text[self.end()..];
+        after.iter().find(|byte| !matches!(byte, b' ' | b'\t' | b'\r')).is_none_or(|&byte| byte == b'\n')
     }
 
     /// What is on its first line before it.

@@ -9,7 +9,7 @@ use bstr::ByteSlice;
 
 use super::Sides;
 
-const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// Git looks this far for a NUL byte.
 const BINARY_PROBE: usize = 8000;
 

@@ -3,6 +3,7 @@
 use std::hash::Hash;
 use std::ops::Range;
 
+use bstr::ByteSlice;
 use imara_diff::{Algorithm, Diff, InternedInput};
 
 use super::stretches::stretches;
@@ -165,6 +166,12 @@ pub(crate) fn count_newlines(text: &[u8]) -> usize {
 /// The spaces and tabs that a text starts with.
 pub(crate) fn indentation(text: &[u8]) -> &[u8] {
     &text[..text.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()]
+}
+
+/// The indentation that all lines after the first share, in bytes. Blank lines do not count.
+pub(crate) fn later_margin(text: &[u8]) -> usize {
+    let later = text.lines().skip(1).filter(|line| !line.trim_ascii().is_empty());
+    later.map(|line| indentation(line).len()).min().unwrap_or(0)
 }
 
 /// What a range of the old sequence became in the new one, with every hunk that it reaches into.

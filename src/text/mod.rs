@@ -3,8 +3,10 @@
 //! - [`Sides`] holds anything in its three versions, and the one trivial three-way rule.
 //! - [`form`] takes off encodings, byte-order marks and line ends, and puts them back.
 //! - [`lines`] diffs lines, and [`line_merge`] merges them as git does.
-//! - A [`Draft`](draft::Draft) is merged text with open conflicts; [`markers`] writes it out.
+//! - A [`Draft`](draft::Draft) is merged text with open conflicts; [`markers`] writes it out,
+//!   and [`marker_reader`] reads it back.
 //! - [`words`] cuts text into words and signs without knowing its language.
+//! - [`unseen`] tells the characters that a terminal would obey or hide.
 
 pub(crate) mod draft;
 pub(crate) mod form;
@@ -14,6 +16,7 @@ pub(crate) mod marker_reader;
 pub(crate) mod markers;
 mod sides;
 mod stretches;
+pub(crate) mod unseen;
 pub(crate) mod words;
 
 pub use sides::{Side, Sides};

@@ -6,6 +6,7 @@ use bstr::ByteSlice;
 use foldhash::HashSet;
 
 use crate::merge::check;
+use crate::text::form::UTF8_MARK;
 use crate::text::lines::indentation;
 use crate::text::marker_reader::Marked;
 use crate::text::words;
@@ -101,7 +102,7 @@ impl Case<'_> {
 
     fn has_new_markers(&self, text: &[u8]) -> bool {
         let opens = |line: &&[u8]| {
-            let line = line.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(line);
+            let line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
             matches!(line.strip_prefix(b"<<<<<<<"), Some([] | [b' ', ..]))
         };
         let openers = |text: &[u8]| text.lines().filter(opens).count();

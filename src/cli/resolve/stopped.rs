@@ -6,7 +6,7 @@
 //! the driver's result for the file as it was before the edits.
 
 use super::conflicted_file::{ConflictedFile, FromIndex};
-use crate::git::scratch::line_merges;
+use crate::git::merge_file::line_merges;
 use crate::text::form::{self, Form};
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::lines::{Lines, diff_lines};

@@ -25,8 +25,6 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-pub(super) use doubts::check_not_minified;
-
 use super::emit::Placed;
 use super::inputs::Inputs;
 use super::{Cause, Fallback};

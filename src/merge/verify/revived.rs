@@ -27,7 +27,7 @@ impl Verifier<'_, '_> {
 
         let inputs = self.inputs.trees()?;
         let is_open = |entry: &Node| undecided.iter().any(|change| change.old.contains(&entry.text()));
-        let deleted = agreed.into_iter().flat_map(|bytes| entries_in(inputs.base, bytes));
+        let deleted = agreed.into_iter().flat_map(|bytes| entries_with_element_in(inputs.base, bytes));
         let deleted: HashSet<Address> = deleted.filter(|entry| !is_open(entry)).filter_map(address).collect();
         let revived = entries_at(tree, &deleted);
         if revived.is_empty() {
@@ -45,7 +45,7 @@ impl Verifier<'_, '_> {
 }
 
 /// The entries whose element starts in these bytes.
-fn entries_in<'a>(tree: &'a Tree<'a>, bytes: Range<usize>) -> impl Iterator<Item = Node<'a>> {
+fn entries_with_element_in<'a>(tree: &'a Tree<'a>, bytes: Range<usize>) -> impl Iterator<Item = Node<'a>> {
     tree.overlapping(bytes).filter_map(|leaf| {
         let entry = leaf.ancestors().find(|outer| outer.is_entry())?;
         (entry.core()?.start() == leaf.start()).then_some(entry)

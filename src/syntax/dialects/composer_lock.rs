@@ -8,7 +8,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::json::Json;
-use super::reading::{as_str, new_flaws, range_in};
+use super::reading::{MIXED_RELEASE, as_str, new_flaws, range_in};
 use super::{Dialect, Flaw};
 use crate::syntax::{Node, Tree};
 use crate::text::Sides;
@@ -56,9 +56,7 @@ impl Dialect for ComposerLock {
         };
         let known: HashSet<_> = ours.all().chain(theirs.all()).map(Package::release).collect();
         let mixed = merged.all().filter(|package| !known.contains(&package.release()));
-        let mut flaws: Vec<Flaw> = mixed
-            .map(|package| merged.flaw(package, "has a version, source and checksum of different sides"))
-            .collect();
+        let mut flaws: Vec<Flaw> = mixed.map(|package| merged.flaw(package, MIXED_RELEASE)).collect();
         flaws.extend(new_flaws(&merged, [&ours, &theirs], Lock::flaws));
         flaws
     }

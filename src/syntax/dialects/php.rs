@@ -2,7 +2,7 @@
 
 use super::statements::{Named, narrowed, unquoted};
 use super::{Dialect, Import};
-use crate::syntax::{Node, Role};
+use crate::syntax::Node;
 
 pub(crate) struct Php;
 
@@ -35,7 +35,7 @@ fn names(statement: Node<'_>) -> Option<Vec<Named<'_>>> {
     let shared_type =
         statement.field("type").or(clauses().next()?.field("type").filter(|_| prefix.is_none()));
     let read = clauses().map(|clause| {
-        let name = clause.elements().find(|child| child.role() == Role::Named)?;
+        let name = clause.named_elements().next()?;
         let segments = prefix.into_iter().chain([name]).flat_map(Node::code).filter(|leaf| leaf.is("name"));
         let path: Vec<&[u8]> = segments.map(Node::text).collect();
         let binds = clause.field("alias").map(Node::text).or(path.last().copied());

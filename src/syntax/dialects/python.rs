@@ -2,7 +2,7 @@
 
 use super::statements::{Named, below_the_head, narrowed, unquoted};
 use super::{Dialect, Flaw, Import};
-use crate::syntax::{Node, Role, Tree};
+use crate::syntax::{Node, Tree};
 
 pub(crate) struct Python;
 
@@ -70,7 +70,7 @@ fn names(statement: Node<'_>) -> Option<Vec<Named<'_>>> {
 }
 
 fn broken_rule(node: Node) -> Option<&'static str> {
-    let items = || node.elements().filter(|item| item.role() == Role::Named);
+    let items = || node.named_elements();
     let is_any = |item: Node, kinds: &[&str]| kinds.contains(&item.kind_name());
     let (is_broken, rule) = match node.kind_name() {
         "argument_list" => {

@@ -36,7 +36,7 @@ pub(super) fn below_the_head(
     ends_head: impl Fn(Node) -> bool,
     rule: &str,
 ) -> Vec<Flaw> {
-    let statements = tree.root().elements().filter(|node| node.role() == Role::Named);
+    let statements = tree.root().named_elements();
     let body = statements.skip_while(|&node| belongs(node) || !ends_head(node));
     body.filter(|&node| belongs(node)).map(|node| Flaw { range: node.range(), rule: rule.into() }).collect()
 }

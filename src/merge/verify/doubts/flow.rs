@@ -11,8 +11,7 @@ use crate::syntax::profile::Order;
 use crate::syntax::{Node, Tree};
 use crate::text::Side;
 
-/// The entries that start in a range.
-fn entries_in<'a>(tree: &'a Tree<'a>, range: std::ops::Range<usize>) -> Vec<Node<'a>> {
+fn entries_starting_in<'a>(tree: &'a Tree<'a>, range: std::ops::Range<usize>) -> Vec<Node<'a>> {
     let starts = |leaf: Node<'a>| leaf.ancestors().take_while(move |outer| outer.start() == leaf.start());
     tree.overlapping(range).flat_map(starts).filter(|node| node.is_entry()).collect()
 }
@@ -48,9 +47,11 @@ impl Doubter<'_, '_, '_> {
 
     fn changed_flow_in(&self, dispute: &Dispute) -> Option<Fault> {
         let lines = &self.verifier.inputs.lines.lines;
-        let merged = entries_in(self.tree, dispute.merged.clone());
+        let merged = entries_starting_in(self.tree, dispute.merged.clone());
         let known = Side::BRANCHES
-            .map(|side| entries_in(self.inputs[side], lines[side].bytes(dispute.region[side].clone())))
+            .map(|side| {
+                entries_starting_in(self.inputs[side], lines[side].bytes(dispute.region[side].clone()))
+            })
             .concat();
         // A label or a hoisted function follows an exit on some side too, if perhaps in other words.
         let reached: HashSet<_> = unreachable(&known).filter_map(Node::core).map(Node::kind).collect();

@@ -4,12 +4,11 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use bstr::ByteSlice;
 use foldhash::HashSet;
 
 use super::{Dispute, Doubter, MOST_COUNTED, lossy};
 use crate::merge::Cause;
-use crate::merge::inputs::Inputs;
+use crate::merge::minified::{minified_bytes, minified_cause};
 use crate::merge::verify::Fault;
 use crate::text::lines::{Hunk, Lines, hunks_between, myers};
 use crate::text::words::{token_ranges, tokens, words};
@@ -22,8 +21,6 @@ const MOST_REPLACING: usize = 8;
 const MOST_TOKENS: usize = 3000;
 /// A sweep shows in the first edits of a dispute.
 const MOST_EDITS: usize = 50;
-/// No person writes a longer line of code.
-const LONGEST_WRITTEN: usize = 500;
 
 fn count(phrase: &[&[u8]], within: &[&[u8]]) -> usize {
     within.windows(phrase.len()).filter(|window| *window == phrase).count()
@@ -93,29 +90,6 @@ impl Doubter<'_, '_, '_> {
             Some(self.verifier.fault(dispute.merged.clone(), Cause::Surplus(lossy(line))))
         };
         self.disputes.iter().take(MOST_COUNTED).filter_map(doubt).collect()
-    }
-}
-
-/// How much of the base is in very long lines, if both sides changed those. Two runs of a minifier
-/// give one name to different things, so their outputs do not mix.
-fn minified_bytes(texts: Sides<&[u8]>) -> usize {
-    let long = texts.map(|text| text.lines().filter(|line| line.len() > LONGEST_WRITTEN).collect::<Vec<_>>());
-    if long.winner().is_none() { long.base.iter().map(|line| line.len()).sum() } else { 0 }
-}
-
-fn minified_cause() -> Cause {
-    Cause::Inconsistent("both sides changed a line that looks generated".into())
-}
-
-/// Where minified lines are nearly the whole file, their conflict is all that a merge could give.
-pub(in crate::merge) fn check_not_minified(inputs: &Inputs) -> Result<(), Cause> {
-    let lines = inputs.lines;
-    let is_code = !inputs.language.grammar().profile.names.uses.is_empty();
-    let minified: usize = lines.regions.iter().map(|region| minified_bytes(lines.text_of(region))).sum();
-    if is_code && minified > lines.texts().base.len() / 10 * 9 + LONGEST_WRITTEN {
-        Err(minified_cause())
-    } else {
-        Ok(())
     }
 }
 

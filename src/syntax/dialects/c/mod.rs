@@ -5,8 +5,8 @@ mod macros;
 use std::borrow::Cow;
 
 use super::Dialect;
+use crate::syntax::Node;
 use crate::syntax::keys::spelling;
-use crate::syntax::{Node, Role};
 
 pub(crate) struct C;
 
@@ -28,7 +28,7 @@ fn declared(declarator: Node<'_>) -> Node<'_> {
     let inner = |outer: &Node<'_>| -> Option<u32> {
         let is_declarator =
             outer.kind_name().ends_with("_declarator") && !outer.is("structured_binding_declarator");
-        let first = || outer.elements().find(|child| child.role() == Role::Named);
+        let first = || outer.named_elements().next();
         Some(is_declarator.then(|| outer.field("declarator").or_else(first))??.id)
     };
     let chain = std::iter::successors(Some(declarator), |outer| Some(outer.tree.node(inner(outer)?)));

@@ -8,7 +8,7 @@ mod graph;
 
 use foldhash::HashSet;
 
-use super::reading::{as_str, new_flaws};
+use super::reading::{MIXED_RELEASE, as_str, new_flaws};
 use super::toml::Toml;
 use super::{Dialect, Flaw};
 use crate::syntax::Node;
@@ -38,9 +38,7 @@ impl Dialect for CargoLock {
         let sides = ours.packages.iter().chain(&theirs.packages);
         let known: HashSet<_> = sides.map(|package| package.release).collect();
         let mixed = merged.packages.iter().filter(|package| !known.contains(&package.release));
-        let mut flaws: Vec<Flaw> = mixed
-            .map(|package| flaw(package, "has a version, source and checksum of different sides"))
-            .collect();
+        let mut flaws: Vec<Flaw> = mixed.map(|package| flaw(package, MIXED_RELEASE)).collect();
         flaws.extend(new_flaws(&merged, [&ours, &theirs], graph_flaws));
         Some(flaws)
     }

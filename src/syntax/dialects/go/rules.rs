@@ -4,7 +4,7 @@ use bstr::ByteSlice;
 use foldhash::HashSet;
 
 use crate::syntax::dialects::Flaw;
-use crate::syntax::{Kind, Node, Role, Tree};
+use crate::syntax::{Kind, Node, Tree};
 use crate::text::lines::line_start;
 use crate::text::words::words;
 
@@ -39,13 +39,9 @@ pub(super) fn flaws(tree: &Tree) -> Vec<Flaw> {
     flaws
 }
 
-fn named(list: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    list.elements().filter(|child| child.role() == Role::Named)
-}
-
 /// `None` for a bare return, and for one call, which may give any number of values.
 fn miscounts(statement: Node) -> Option<bool> {
-    let values: Vec<Node> = named(named(statement).next()?).collect();
+    let values: Vec<Node> = statement.named_elements().next()?.named_elements().collect();
     if matches!(values[..], [only] if only.kind() == Kind::CHAIN || only.is("call_expression")) {
         return None;
     }
@@ -53,7 +49,7 @@ fn miscounts(statement: Node) -> Option<bool> {
     let results =
         match statement.ancestors().find(|outer| functions.contains(&outer.kind_name()))?.field("result") {
             Some(list) if list.is("parameter_list") => {
-                named(list).map(|one| one.fields("name").count().max(1)).sum()
+                list.named_elements().map(|one| one.fields("name").count().max(1)).sum()
             }
             result => usize::from(result.is_some()),
         };

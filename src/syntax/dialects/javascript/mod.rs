@@ -69,28 +69,25 @@ fn named<'a>(node: Node<'a>, qualifier: &[u8], path: [&'a [u8]; 2], local: Node<
     )
 }
 
-fn is_named(node: &Node) -> bool {
-    node.role() == Role::Named
-}
-
 /// `import bed, * as shed, { rake, hoe as tool } from "garden"`.
 fn imported(statement: Node<'_>) -> Option<Vec<Named<'_>>> {
     let source = unquoted(statement.field("source")?)?;
     let clause = statement.elements().find(|child| child.is("import_clause"))?;
-    let is_type = |node: Node| node.children().any(|child| !is_named(&child) && child.text() == b"type");
+    let is_type =
+        |node: Node| node.children().any(|child| child.role() != Role::Named && child.text() == b"type");
     let attribute =
         statement.elements().find(|child| child.is("import_attribute")).map_or(&b""[..], Node::text);
     let qualifier =
         |of: Node| [if is_type(statement) || is_type(of) { &b"type"[..] } else { b"" }, attribute].concat();
     let mut names = Vec::new();
-    for part in clause.elements().filter(is_named) {
+    for part in clause.named_elements() {
         match part.kind_name() {
             "identifier" => names.push(named(part, &qualifier(part), [source, b"default"], part)),
             "namespace_import" => {
                 names.push(named(part, &qualifier(part), [source, b"*"], part.elements().last()?))
             }
             _ => {
-                for item in part.elements().filter(is_named) {
+                for item in part.named_elements() {
                     let name = item.field("name")?;
                     names.push(named(
                         item,
@@ -107,15 +104,15 @@ fn imported(statement: Node<'_>) -> Option<Vec<Named<'_>>> {
 
 /// `const shed = require("shed")` and `const { rake, hoe: tool } = require("shed")`.
 fn required(statement: Node<'_>) -> Option<Vec<Named<'_>>> {
-    let mut declarators = statement.elements().filter(is_named);
+    let mut declarators = statement.named_elements();
     let declarator = declarators.next().filter(|_| declarators.next().is_none())?;
     let call = declarator.field("value").filter(|call| call.is("call_expression"))?;
     call.field("function").filter(|function| function.text() == b"require")?;
-    let source = unquoted(call.field("arguments")?.elements().find(is_named)?)?;
+    let source = unquoted(call.field("arguments")?.named_elements().next()?)?;
     let (keyword, target) = (statement.child(0).text(), declarator.field("name")?);
     match target.kind_name() {
         "identifier" => Some(vec![named(target, keyword, [source, b"*"], target)]),
-        "object_pattern" => (target.elements().filter(is_named))
+        "object_pattern" => (target.named_elements())
             .map(|item| {
                 let (key, local) = item.field("key").zip(item.field("value")).unwrap_or((item, item));
                 local.is_leaf().then(|| named(item, keyword, [source, key.text()], local))

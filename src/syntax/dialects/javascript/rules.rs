@@ -3,7 +3,6 @@
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
-use super::is_named;
 use crate::syntax::dialects::Flaw;
 use crate::syntax::{Node, NodeId, Tree};
 
@@ -95,7 +94,7 @@ fn exported(statement: Node<'_>) -> Vec<Node<'_>> {
     }
     let list = declaration.or(statement.elements().find(|child| child.is("export_clause")));
     let own_name = declaration.and_then(|own| own.field("name"));
-    let items = list.into_iter().flat_map(Node::elements).filter(is_named);
+    let items = list.into_iter().flat_map(Node::named_elements);
     let names = items.filter_map(|item| item.field("alias").or(item.field("name")));
     own_name.map_or_else(|| names.collect(), |name| vec![name])
 }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::ranges::allows;
 use crate::syntax::dialects::Flaw;
-use crate::syntax::dialects::reading::{new_flaws, range_in};
+use crate::syntax::dialects::reading::{MIXED_RELEASE, new_flaws, range_in};
 use crate::text::Sides;
 
 type Needs<'t> = BTreeMap<&'t str, Cow<'t, str>>;
@@ -82,7 +82,7 @@ pub(super) fn mixtures(merged: &str, texts: Sides<&str>) -> Option<Vec<Flaw>> {
         ours.iter().chain(&theirs).flatten().map(|(_, (_, package))| release(package)).collect();
     for (folder, (key, package)) in merged.iter().flatten() {
         if folder.contains("node_modules/") && !known.contains(&release(package)) {
-            let rule = format!("`{folder}` has a version, source and checksum of different sides");
+            let rule = format!("`{folder}` {MIXED_RELEASE}");
             flaws.push(Flaw { range: key.clone(), rule });
         }
     }

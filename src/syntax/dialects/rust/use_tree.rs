@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
+use crate::syntax::Node;
 use crate::syntax::dialects::Import;
-use crate::syntax::{Node, Role};
 use crate::text::words::natural_order;
 
 const SELF: &[u8] = b"self";
@@ -38,7 +38,7 @@ impl<'a> UseTree<'a> {
         };
         Some(match node.kind_name() {
             "use_list" => {
-                let items = node.elements().filter(|item| item.role() == Role::Named).map(UseTree::read);
+                let items = node.named_elements().map(UseTree::read);
                 UseTree { list: Some(items.collect::<Option<_>>()?), ..UseTree::default() }
             }
             "scoped_use_list" => UseTree {
