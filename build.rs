@@ -15,10 +15,11 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 /// Links GCC's unwinder into the binary, if the linker has it. Loading `libgcc_s` takes 3% of a merge's time.
 fn link_unwinder() {
-    if !env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu") && env::var("HOST") == Ok(target))
-        // A static binary has it already.
-        || env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"))
-    {
+    // Elsewhere it may need more libraries after it, and a static binary has it already.
+    let is_tried = |variable| env::var(variable).is_ok_and(|system| system == "x86_64-unknown-linux-gnu");
+    let is_static =
+        env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"));
+    if !is_tried("HOST") || !is_tried("TARGET") || is_static {
         return;
     }
     let linker = env::var_os("RUSTC_LINKER").unwrap_or("cc".into());
