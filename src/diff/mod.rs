@@ -30,7 +30,6 @@ use foldhash::HashMap;
 pub(crate) use align::Alignment;
 pub(crate) use anchors::unique_pairs;
 pub(crate) use edit_trees::{EditTree, EditTrees};
-pub(crate) use similarity::are_of_like_weight;
 
 use crate::syntax::Node;
 use crate::syntax::limits::Budget;

@@ -86,7 +86,7 @@ fn likeness(least: Score, one: &Words, other: &Words) -> Option<Score> {
 }
 
 /// Whether one node could be the other after an edit, by their sizes alone.
-pub(crate) fn are_of_like_weight(one: Node, other: Node) -> bool {
+pub(super) fn are_of_like_weight(one: Node, other: Node) -> bool {
     one.weight().max(other.weight()) <= one.weight().min(other.weight()) * 4 + 32
 }
 

@@ -2,7 +2,6 @@
 //! side's edit would land in the wrong one.
 
 use super::Reconciler;
-use crate::diff::are_of_like_weight;
 use crate::syntax::Node;
 use crate::text::{Side, Sides};
 
@@ -31,11 +30,12 @@ impl<'a> Reconciler<'a> {
             let paired = if new.len() == base.len() { base.len() } else { 1 };
             base.iter().zip(new).take(paired).any(|(&old, &in_its_place)| {
                 let is_closer = |&other: &Node<'a>| {
+                    let closer = || {
+                        self.differ.similarity_from(self.differ.similarity(old, in_its_place) + 1, old, other)
+                    };
                     other != in_its_place
-                        && are_of_like_weight(old, other)
-                        && self.differ.similarity(old, other) > self.differ.similarity(old, in_its_place)
-                        && base.iter().all(|&rival| {
-                            self.differ.similarity(rival, other) <= self.differ.similarity(old, other)
+                        && closer().is_some_and(|score| {
+                            base.iter().all(|&rival| self.differ.similarity(rival, other) <= score)
                         })
                 };
                 old.hash() != in_its_place.hash()
