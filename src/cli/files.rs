@@ -25,7 +25,7 @@ pub(super) fn replace(path: &Path, content: &[u8], durability: Durability) -> Re
     swap_in(path, content, durability).with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Writes over a file, in a third of the time that [`replace`] takes. A failure may leave part of it.
+/// Writes over a file, which spares the new file and the rename of [`replace`]. A failure may leave part of it.
 pub(super) fn overwrite(path: &Path, content: &[u8]) -> Result<()> {
     // Some file systems write to the disk at once when a file that was emptied is closed.
     let written = File::options().write(true).open(path).and_then(|mut file| {

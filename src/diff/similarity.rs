@@ -144,24 +144,24 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(seeded(200))]
-            #[test]
-            fn the_bit_rows_agree_with_the_table(
-                one in prop::collection::vec(0..6u64, 0..200),
-                other in prop::collection::vec(0..6u64, 0..200),
-            ) {
-                let (at_the_ends, [own, others]) = without_equal_ends(&one, &other);
-    prop_assert_eq!(at_the_ends + common_subsequence(own, others), by_table(&one, &other));
-            }
-
-            #[test]
-            fn myers_keeps_as_much_as_the_table(
-                one in prop::collection::vec(0..5u64, 0..40),
-                other in prop::collection::vec(0..5u64, 0..40),
-            ) {
-                let kept = myers(&one, &other);
-                prop_assert!(kept.iter().all(|&(old, new)| one[old] == other[new]));
-                prop_assert_eq!(kept.len(), by_table(&one, &other));
-            }
+        #![proptest_config(seeded(200))]
+        #[test]
+        fn the_bit_rows_agree_with_the_table(
+            one in prop::collection::vec(0..6u64, 0..200),
+            other in prop::collection::vec(0..6u64, 0..200),
+        ) {
+            let (at_the_ends, [own, others]) = without_equal_ends(&one, &other);
+            prop_assert_eq!(at_the_ends + common_subsequence(own, others), by_table(&one, &other));
         }
+
+        #[test]
+        fn myers_keeps_as_much_as_the_table(
+            one in prop::collection::vec(0..5u64, 0..40),
+            other in prop::collection::vec(0..5u64, 0..40),
+        ) {
+            let kept = myers(&one, &other);
+            prop_assert!(kept.iter().all(|&(old, new)| one[old] == other[new]));
+            prop_assert_eq!(kept.len(), by_table(&one, &other));
+        }
+    }
 }

@@ -93,8 +93,7 @@ impl<'a> Places<'a> {
     }
 
     fn join(&self, labels: impl Iterator<Item = String>) -> String {
-        let separator = self.syntax.trees[0].grammar.profile.place_separator.as_deref();
-        labels.collect::<Vec<_>>().join(separator.unwrap_or(" › "))
+        self.syntax.trees[0].grammar.profile.place(&labels.collect::<Vec<_>>())
     }
 }
 

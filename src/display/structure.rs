@@ -7,7 +7,7 @@ use super::{BOTH, NEW, OLD};
 use crate::syntax::{Kind, Node, Role, Tree};
 
 pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut Matching) {
-    let has_offside_rule = trees[OLD].grammar.profile.lists.iter().any(|list| list.offside);
+    let has_offside_rule = trees[OLD].grammar.profile.has_offside_rule();
     let mut marks = [Vec::new(), Vec::new()];
     for &Rehomed { nodes, scope } in &pairing.rehomed {
         let origin = scope.checked_sub(1).map(|index| pairing.moves[index].nodes);

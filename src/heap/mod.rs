@@ -1,6 +1,6 @@
 //! The binary's allocator. The library has none.
 //!
-//! A merge lasts a few milliseconds, and the system's allocator would take a quarter of them: a
+//! A merge lasts a few milliseconds, and the system's allocator would add a tenth to them: a
 //! page fault for each 4 KiB, and a search for each of the parser's many small blocks. So the main
 //! thread takes its blocks from one [`region`] of huge pages, in [`classes`] of sizes. Large blocks,
 //! other threads and a full region are left to the system. [`for_parser`] gives tree-sitter the same.

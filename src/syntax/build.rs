@@ -81,9 +81,8 @@ pub(super) fn build<'t>(
         let (kind, field) = (Kind(node.kind_id()), cursor.field_id().map_or(0, u16::from));
         let traits = grammar.traits(kind);
         let is_atom = traits.comment || traits.literal || traits.block || kind == Kind::ERROR;
-        let start = skeleton.start_in_text(node.start_byte());
-        builder.cover_to(start);
-        let bytes = || start..skeleton.end_in_text(node.end_byte()).max(start);
+        builder.cover_to(skeleton.start_in_text(node.start_byte()));
+        let bytes = || skeleton.range_in_text(node.byte_range());
         if !is_atom && cursor.goto_first_child() {
             let site = builder.list_around().filter(|_| !has_errors).map(|list| Site {
                 identity: (cursor.node().id(), kind),
@@ -119,8 +118,7 @@ pub(super) fn build<'t>(
         while let Some(child) = culprit.children(&mut culprit.walk()).find(|child| child.has_error()) {
             culprit = child;
         }
-        let start = skeleton.start_in_text(culprit.start_byte());
-        builder.tree.errors.push(start..skeleton.end_in_text(culprit.end_byte()).max(start));
+        builder.tree.errors.push(skeleton.range_in_text(culprit.byte_range()));
     }
     Ok(builder.tree)
 }

@@ -161,7 +161,7 @@ impl Places {
         let mut labels: Vec<String> =
             node.ancestors().filter(|node| node.is_entry()).filter_map(label).collect();
         labels.reverse();
-        labels.join(node.grammar().profile.place_separator.as_deref().unwrap_or(" › "))
+        node.grammar().profile.place(&labels)
     }
 }
 

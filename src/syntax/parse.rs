@@ -44,7 +44,7 @@ pub(crate) fn parse_with<'t>(
     }
     let (grammar, skeleton) = (language.grammar(), Skeleton::new(cuts));
     let seen = for_parser(skeleton.of(text), grammar);
-    if grammar.profile.lists.iter().any(|list| list.offside) {
+    if grammar.profile.has_offside_rule() {
         check_indentation(&seen).map_err(ParseError::Limit)?;
     }
     let parsed = Parsed::new(seen, grammar, similar.first().map(|tree| &tree.parsed))?;

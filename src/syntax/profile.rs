@@ -225,6 +225,15 @@ pub(crate) struct FlawRule {
 }
 
 impl Profile {
+    pub fn has_offside_rule(&self) -> bool {
+        self.lists.iter().any(|list| list.offside)
+    }
+
+    /// The labels of nested entries as one place, the outermost first.
+    pub fn place(&self, labels: &[String]) -> String {
+        labels.join(self.place_separator.as_deref().unwrap_or(" › "))
+    }
+
     /// Adds the rules of the profile that this one extends.
     pub(super) fn inherit(&mut self, parent: Profile) {
         macro_rules! append {

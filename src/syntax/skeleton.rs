@@ -60,6 +60,11 @@ impl<'c> Skeleton<'c> {
         at + self.taken_before(at)
     }
 
+    pub fn range_in_text(&self, bytes: Range<usize>) -> Range<usize> {
+        let start = self.start_in_text(bytes.start);
+        start..self.end_in_text(bytes.end).max(start)
+    }
+
     /// How many bytes were taken out at the seams before a place.
     fn taken_before(&self, at: usize) -> usize {
         let (before, after) = self.seams.split_at(self.passed.get());

@@ -41,34 +41,30 @@ impl<'t> LineMerge<'t> {
         self.regions.iter().all(|region| self.text_of(region).winner().is_some())
     }
 
+    /// The whole file in order: untouched lines, which are the same in all versions, and regions in turn.
+    fn passages(&self) -> impl Iterator<Item = Sides<&'t [u8]>> {
+        let base = &self.lines.base;
+        let untouched = |lines: Range<usize>| Sides::from_fn(|_| base.slice(lines.clone()));
+        let ends = [0].into_iter().chain(self.regions.iter().map(|region| region.base.end));
+        let pairs = ends
+            .zip(&self.regions)
+            .flat_map(move |(done, region)| [untouched(done..region.base.start), self.text_of(region)]);
+        pairs.chain([untouched(self.regions.last().map_or(0, |last| last.base.end)..base.len())])
+    }
+
     /// The merged text, with our side of each conflict.
     pub fn taking_ours(&self) -> Vec<u8> {
-        let (mut parts, mut done) = (Vec::new(), 0);
-        for region in &self.regions {
-            let texts = self.text_of(region);
-            parts.extend([
-                self.lines.base.slice(done..region.base.start),
-                texts[texts.winner().unwrap_or(Side::Ours)],
-            ]);
-            done = region.base.end;
-        }
-        parts.push(self.lines.base.slice(done..self.lines.base.len()));
-        parts.concat()
+        self.passages().map(|texts| texts[texts.winner().unwrap_or(Side::Ours)]).collect::<Vec<_>>().concat()
     }
 
     pub fn draft(&self) -> Draft {
         let mut draft = Draft::default();
-        let mut done = 0;
-        for region in &self.regions {
-            draft.push_settled(self.lines.base.slice(done..region.base.start));
-            done = region.base.end;
-            let texts = self.text_of(region);
+        for texts in self.passages() {
             match texts.winner() {
                 Some(side) => draft.push_settled(texts[side]),
                 None => draft.push_open(texts, ()),
             }
         }
-        draft.push_settled(self.lines.base.slice(done..self.lines.base.len()));
         draft
     }
 }

@@ -112,7 +112,8 @@ fn required(statement: Node<'_>) -> Option<Vec<Named<'_>>> {
     let (keyword, target) = (statement.child(0).text(), declarator.field("name")?);
     match target.kind_name() {
         "identifier" => Some(vec![named(target, keyword, [source, b"*"], target)]),
-        "object_pattern" => (target.named_elements())
+        "object_pattern" => target
+            .named_elements()
             .map(|item| {
                 let (key, local) = item.field("key").zip(item.field("value")).unwrap_or((item, item));
                 local.is_leaf().then(|| named(item, keyword, [source, key.text()], local))
