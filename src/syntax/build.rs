@@ -22,6 +22,16 @@ struct Open {
     broken: bool,
     /// If another version may copy it.
     built: Option<Built>,
+    /// How many children are left. The cursor takes longer to find that there is none.
+    unread: u32,
+    /// Where it ends in the skeleton.
+    end: usize,
+}
+
+impl Open {
+    fn new(kind: Kind, field: u16, children: u32, end: usize) -> Self {
+        Open { kind, field, first: 0, broken: false, built: None, unread: children, end }
+    }
 }
 
 pub(super) struct Builder<'t, 'f> {
@@ -70,7 +80,7 @@ pub(super) fn build<'t>(
         offered: None,
     };
     let root = Kind(parsed.root_node().kind_id());
-    builder.open.push(Open { kind: root, field: 0, first: 0, broken: false, built: None });
+    builder.open.push(Open::new(root, 0, parsed.root_node().child_count(), parsed.root_node().end_byte()));
     builder.push_leaf(Kind::TEXT, 0, Role::Token, 0..0);
 
     let has_errors = parsed.root_node().has_error();
@@ -81,9 +91,11 @@ pub(super) fn build<'t>(
         let (kind, field) = (Kind(node.kind_id()), cursor.field_id().map_or(0, u16::from));
         let traits = grammar.traits(kind);
         let is_atom = traits.comment || traits.literal || traits.block || kind == Kind::ERROR;
-        builder.cover_to(skeleton.start_in_text(node.start_byte()));
-        let bytes = || skeleton.range_in_text(node.byte_range());
-        if !is_atom && cursor.goto_first_child() {
+        let (start, end) = (skeleton.start_in_text(node.start_byte()), node.end_byte());
+        builder.cover_to(start);
+        let bytes = || start..skeleton.end_in_text(end).max(start);
+        let children = if is_atom { 0 } else { node.child_count() };
+        if children > 0 && cursor.goto_first_child() {
             let site = builder.list_around().filter(|_| !has_errors).map(|list| Site {
                 identity: (cursor.node().id(), kind),
                 bytes: bytes(),
@@ -91,19 +103,24 @@ pub(super) fn build<'t>(
                 depth: builder.open.len(),
             });
             if !site.as_ref().is_some_and(|site| builder.copy(site, field, similar)) {
-                builder.begin(kind, field, site)?;
+                builder.begin(Open::new(kind, field, children, end), site)?;
                 continue;
             }
             cursor.goto_parent();
         } else {
             builder.leaf(kind, field, bytes(), has_errors && node.has_error());
         }
-        while !cursor.goto_next_sibling() {
+        while let Some(open) = builder.open.last_mut() {
+            open.unread = open.unread.saturating_sub(1);
+            if open.unread > 0 && cursor.goto_next_sibling() {
+                break;
+            }
+            let end = open.end;
             more = cursor.goto_parent() && builder.open.len() > 1;
             if !more {
                 break;
             }
-            builder.cover_to(skeleton.end_in_text(cursor.node().end_byte()));
+            builder.cover_to(skeleton.end_in_text(end));
             builder.end();
         }
     }
@@ -111,7 +128,7 @@ pub(super) fn build<'t>(
     builder.cover_to(text.len());
     builder.push_leaf(Kind::TEXT, 0, Role::Token, text.len()..text.len());
     let children = std::mem::take(&mut builder.pending);
-    builder.parent(root, 0, children);
+    builder.parent(root, 0, &children);
     if has_errors && builder.tree.errors.is_empty() {
         // The token that is missing is one that the grammar hides.
         let mut culprit = parsed.root_node();
@@ -196,7 +213,7 @@ impl Builder<'_, '_> {
         let text = self.tree.text.get(range.clone())?;
         self.covered = range.end;
         let start = range.end - text.trim_ascii_start().len();
-        let end = range.start + text.trim_ascii_end().len();
+        let end = start + text[start - range.start..].trim_ascii_end().len();
         (start < end).then(|| self.push_leaf(kind, field, role, start..end))
     }
 
@@ -205,8 +222,8 @@ impl Builder<'_, '_> {
         let traits = self.tree.grammar.traits(kind);
         let mut weight = text.len();
         let mut hash = None;
-        if text.len() > 1 && memchr::memchr(b'\n', text).is_some() {
-            weight = text.iter().filter(|byte| !byte.is_ascii_whitespace()).count();
+        if text.len() > 1 && text.contains(&b'\n') {
+            weight = count_visible(text);
             hash =
                 (!traits.literal && kind != Kind::FOLD).then(|| hash_without_margin(text, &mut self.scratch));
         }
@@ -245,9 +262,9 @@ impl Builder<'_, '_> {
         true
     }
 
-    fn begin(&mut self, kind: Kind, field: u16, site: Option<Site>) -> Result<(), Limit> {
-        let built = site.map(|site| self.start_element(site));
-        self.open.push(Open { kind, field, first: self.pending.len(), broken: false, built });
+    fn begin(&mut self, open: Open, site: Option<Site>) -> Result<(), Limit> {
+        let (kind, built) = (open.kind, site.map(|site| self.start_element(site)));
+        self.open.push(Open { first: self.pending.len(), built, ..open });
         self.tree.depth = self.tree.depth.max(self.open.len());
         if self.tree.grammar.list(kind).is_some_and(|list| list.offside) {
             self.claim_leading_comments();
@@ -270,7 +287,7 @@ impl Builder<'_, '_> {
     }
 
     fn end(&mut self) {
-        let Some(Open { kind, field, first, broken, built }) = self.open.pop() else { return };
+        let Some(Open { kind, field, first, broken, built, .. }) = self.open.pop() else { return };
         let grammar = self.tree.grammar;
         let traits = grammar.traits(kind);
         let Some(parent) = self.open.last_mut() else { return };
@@ -297,13 +314,17 @@ impl Builder<'_, '_> {
             return;
         }
         let built = built.filter(|_| kept == self.pending.len());
-        let children = self.pending.drain(first..kept).collect();
+        let mut pending = std::mem::take(&mut self.pending);
+        let children = &pending[first..kept];
         let id = if is_chain { self.chain(field, children) } else { self.parent(kind, field, children) };
+        pending[first] = id;
+        pending.drain(first + 1..kept);
+        self.pending = pending;
         self.data(id).broken = broken;
         if traits.attached {
             self.data(id).role = Role::Attached;
         }
-        self.pending.insert(first, id);
+
         built.into_iter().for_each(|built| self.offer_for_reuse(built));
     }
 
@@ -323,13 +344,13 @@ impl Builder<'_, '_> {
         trailing - children.skip(self.pending.len() - first - trailing).take_while(stays).count()
     }
 
-    fn parent(&mut self, kind: Kind, field: u16, children: Vec<NodeId>) -> NodeId {
+    fn parent(&mut self, kind: Kind, field: u16, children: &[NodeId]) -> NodeId {
         match self.tree.grammar.list(kind) {
             Some(list) => {
-                let entries = self.entries(list, &children);
+                let entries = self.entries(list, children);
                 self.join(kind, field, &entries)
             }
-            None => self.join(kind, field, &children),
+            None => self.join(kind, field, children),
         }
     }
 
@@ -361,6 +382,12 @@ impl Builder<'_, '_> {
             broken: false,
         })
     }
+}
+
+/// Counted in bytes, a block at a time, so that the compiler can use vectors. Folds are long.
+fn count_visible(text: &[u8]) -> usize {
+    let count = |block: &[u8]| block.iter().map(|byte| u8::from(!byte.is_ascii_whitespace())).sum::<u8>();
+    text.chunks(128).map(|block| usize::from(count(block))).sum()
 }
 
 /// A hash that stays the same when all lines after the first are indented together.

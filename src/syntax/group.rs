@@ -15,7 +15,7 @@ impl Builder<'_, '_> {
             && node.grammar().profile.links.iter().any(|link| link.as_bytes() == node.text())
     }
 
-    pub fn chain(&mut self, field: u16, children: Vec<NodeId>) -> NodeId {
+    pub fn chain(&mut self, field: u16, children: &[NodeId]) -> NodeId {
         let mut parts = Vec::new();
         let mut at = 0;
         while at < children.len() {
@@ -43,7 +43,8 @@ impl Builder<'_, '_> {
             list.after.iter().any(is_it)
         };
         let heading = children.iter().position(ends_heading).map_or(0, |at| at + 1);
-        let mut grouped = children[..heading].to_vec();
+        let mut grouped = Vec::with_capacity(children.len());
+        grouped.extend(&children[..heading]);
         let with_runs;
         let mut rest = &children[heading..];
         if list.runs {
