@@ -100,6 +100,7 @@ impl<'w> Request<'w> {
         let mut options =
             settings::for_file(&settings::configured(repository.as_ref()), repository.as_ref(), self.path);
         options.marker_size = self.marker_size;
+        options.is_last_work = true;
         options.labels = self.labels.clone().unwrap_or(options.labels);
         if self.labels.is_none() {
             // Such a git may take even a killed driver for a conflict. It must then find both sides.

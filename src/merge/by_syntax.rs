@@ -32,13 +32,19 @@ pub(super) struct BySyntax {
 /// Tries it on folded trees first. Those know less, so whatever goes wrong there, or is found to be
 /// wrong, is settled on whole ones.
 pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
-    let folded = inputs.folded(NEIGHBOURS).and_then(|folded| merge_trees(&folded).ok());
-    match folded {
-        Some(done) if done.is_certain => Ok(done),
-        _ => merge_trees(inputs).or_else(|why| {
-            folded.filter(|done| !done.draft.is_clean() && matches!(why, Fallback::Limit(_))).ok_or(why)
-        }),
+    let mut uncertain = None;
+    if let Some(folded) = inputs.folded(NEIGHBOURS) {
+        match merge_trees(&folded) {
+            Ok(done) if done.is_certain => {
+                folded.close();
+                return Ok(done);
+            }
+            other => uncertain = other.ok(),
+        }
     }
+    merge_trees(inputs).or_else(|why| {
+        uncertain.filter(|done| !done.draft.is_clean() && matches!(why, Fallback::Limit(_))).ok_or(why)
+    })
 }
 
 pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {

@@ -42,6 +42,13 @@ impl<'t> Inputs<'t> {
         Some(Inputs { folds, ..Inputs::new(lines, self.language, self.options) })
     }
 
+    /// Ends the merge's use of them. Freeing trees, node by node, takes a fiftieth of its time.
+    pub fn close(self) {
+        if self.options.is_last_work {
+            std::mem::forget(self);
+        }
+    }
+
     pub fn is_folded(&self) -> bool {
         !self.folds.is_empty()
     }

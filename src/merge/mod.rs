@@ -113,11 +113,13 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
             }
         });
     }
-    match merge_by_syntax(&inputs) {
-        Ok(done) => Ok(write(&done.draft, form, options, Method::Syntax, done.resolutions)),
-        Err(why) if faults.is_empty() => Ok(by_plain_lines(&inputs, form, why)),
-        Err(_) => Ok(write(&opened(&inputs, &faults), form, options, Method::Syntax, Vec::new())),
-    }
+    let merge = match merge_by_syntax(&inputs) {
+        Ok(done) => write(&done.draft, form, options, Method::Syntax, done.resolutions),
+        Err(why) if faults.is_empty() => by_plain_lines(&inputs, form, why),
+        Err(_) => write(&opened(&inputs, &faults), form, options, Method::Syntax, Vec::new()),
+    };
+    inputs.close();
+    Ok(merge)
 }
 
 /// A dialect that reads its whole file spares the parser, and with it the parser's limits.
