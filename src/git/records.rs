@@ -4,7 +4,7 @@
 //! lock. Its name holds its time and size, so pruning needs one listing of the folder and no more.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -101,9 +101,14 @@ impl Records {
         ensure!(size <= MAX_BYTES, "it would be over the limit of {} MiB", MAX_BYTES >> 20);
         let name = self.folder.join(format!("{:020}-{}-{size}", now().as_nanos(), std::process::id()));
         let partial = name.with_extension("partial");
-        let mut file = File::create_new(&partial)
+        let file = File::create_new(&partial)
             .or_else(|_| fs::create_dir_all(&self.folder).and_then(|()| File::create_new(&partial)))?;
-        let written = [head.as_bytes()].iter().chain(texts).try_for_each(|part| file.write_all(part));
+        let mut file = BufWriter::with_capacity(size.min(SMALL) as usize, file);
+        let written = [head.as_bytes()]
+            .iter()
+            .chain(texts)
+            .try_for_each(|part| file.write_all(part))
+            .and_then(|()| file.flush());
         drop(file);
         written.and_then(|()| fs::rename(&partial, name.with_extension("record"))).inspect_err(|_| {
             let _ = fs::remove_file(&partial);

@@ -1,5 +1,6 @@
 //! Says what became of each conflict that git would have left, and why.
 
+use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::ops::Range;
 
@@ -22,10 +23,14 @@ pub(super) fn resolutions<Why>(
     reasons: &[(Range<usize>, Reason)],
 ) -> Vec<Resolution> {
     let by_lines = inputs.lines;
-    let (text, git_text) = (draft.taking(Side::Ours), by_lines.taking_ours());
+    let text = match draft.chunks() {
+        [Chunk::Settled(all)] => Cow::from(all),
+        _ => draft.taking(Side::Ours).into(),
+    };
+    let git_text = by_lines.taking_ours();
     let (merged, git) = (Lines::new(&text), Lines::new(&git_text));
     let hunks = diff_lines(&git, &merged);
-    let other_lines = (emitted != text).then(|| Lines::new(emitted));
+    let other_lines = (*emitted != *text).then(|| Lines::new(emitted));
     let to_emitted = other_lines.as_ref().map(|lines| diff_lines(&merged, lines)).unwrap_or_default();
     let emitted_lines = other_lines.as_ref().unwrap_or(&merged);
     let open = open_lines(draft);

@@ -17,7 +17,8 @@ pub(crate) struct Lines<'t> {
 
 impl<'t> Lines<'t> {
     pub fn new(text: &'t [u8]) -> Self {
-        let mut starts = vec![0];
+        let mut starts = Vec::with_capacity(count_newlines(text) + 2);
+        starts.push(0);
         starts.extend(memchr::memchr_iter(b'\n', text).map(|at| at as u32 + 1));
         if !text.is_empty() && !text.ends_with(b"\n") {
             starts.push(text.len() as u32);

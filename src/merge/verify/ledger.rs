@@ -4,7 +4,6 @@
 //! allows as much as the lines that both sides added, or both removed, could explain. It reads
 //! plain words and signs, comments too. Imports are counted by their full path.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bstr::ByteSlice;
@@ -51,7 +50,6 @@ impl Account {
     }
 }
 
-#[derive(Default)]
 struct Ledger<'l>(HashMap<&'l [u8], Account>);
 
 impl<'l> Ledger<'l> {
@@ -99,7 +97,7 @@ impl Verifier<'_, '_> {
     ) -> Result<Vec<Fault>, Fallback> {
         let (inputs, trees) = (self.inputs.lines, self.inputs.trees()?);
         let base = &inputs.lines.base;
-        let mut ledger = Ledger::default();
+        let mut ledger = Ledger(self.table_for_changed_words());
         ledger.enter_hunks(base, &inputs.lines.ours, &inputs.hunks.ours, |account| &mut account.ours);
         ledger.enter_hunks(base, &inputs.lines.theirs, &inputs.hunks.theirs, |account| &mut account.theirs);
         ledger.enter_hunks(base, &self.lines, &self.hunks, |account| &mut account.merged);
@@ -180,7 +178,7 @@ impl Verifier<'_, '_> {
     /// moves with its function changes its place, and one path may be imported at several.
     fn unbalanced_imports(&self) -> Result<Vec<Fault>, Fallback> {
         let Imports { inputs, merged } = self.imports()?;
-        let mut found = BTreeMap::<&Import, (Sides<Vec<Node>>, Vec<Node>)>::new();
+        let mut found = HashMap::<&Import, (Sides<Vec<Node>>, Vec<Node>)>::default();
         for side in Side::ALL {
             for (entry, imports) in inputs[side] {
                 imports.iter().for_each(|import| found.entry(import).or_default().0[side].push(*entry));
@@ -189,7 +187,13 @@ impl Verifier<'_, '_> {
         for (entry, imports) in &merged {
             imports.iter().for_each(|import| found.entry(import).or_default().1.push(*entry));
         }
-        let faults = found.into_iter().filter_map(|(import, (inputs, merged))| {
+        // Nearly all are in each text equally often.
+        let mut changed: Vec<_> = found
+            .into_iter()
+            .filter(|(_, (inputs, merged))| inputs.iter().any(|own| own.len() != merged.len()))
+            .collect();
+        changed.sort_unstable_by_key(|&(import, _)| import);
+        let faults = changed.into_iter().filter_map(|(import, (inputs, merged))| {
             let excess_among = |counts: &dyn Fn(&Node) -> bool| {
                 let count = |entries: &Vec<Node>| entries.iter().filter(|entry| counts(entry)).count() as i64;
                 let counts = inputs.as_ref().map(count);

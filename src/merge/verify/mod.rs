@@ -110,11 +110,19 @@ impl<'v, 't> Verifier<'v, 't> {
         })
     }
 
+    /// An empty table that will seldom have to grow.
+    fn table_for_changed_words<K, V>(&self) -> HashMap<K, V> {
+        const MOST_EXPECTED: usize = 1000;
+        let hunks = self.inputs.lines.hunks.iter().flatten();
+        let lines: usize = hunks.map(|hunk| hunk.old.len() + hunk.new.len()).sum();
+        HashMap::with_capacity_and_hasher(MOST_EXPECTED.min(2 * lines), Default::default())
+    }
+
     /// For each word on changed lines: how often each side has it on removed and on added ones.
     fn changed_words(&self) -> &ChangedWords<'t> {
         self.changed_words.get_or_init(|| {
             let lines = self.inputs.lines;
-            let mut counts = ChangedWords::default();
+            let mut counts: ChangedWords = self.table_for_changed_words();
             for side in Side::BRANCHES {
                 for hunk in &lines.hunks[side] {
                     words(lines.lines.base.slice(hunk.old.clone()))

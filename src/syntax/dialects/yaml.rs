@@ -28,7 +28,8 @@ impl Dialect for Yaml {
         // The parser stops at the first error, so it can say nothing of a template.
         let is_news =
             |_: &Flaw| flaws.is_empty() && [texts.ours, texts.theirs].map(first_error) == [None, None];
-        flaws.extend(first_error(merged).filter(is_news));
+        let is_a_side = merged == texts.ours || merged == texts.theirs;
+        flaws.extend((!is_a_side).then(|| first_error(merged)).flatten().filter(is_news));
         flaws
     }
 }
