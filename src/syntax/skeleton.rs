@@ -67,7 +67,6 @@ impl<'c> Skeleton<'c> {
 
     /// How many bytes were taken out at the seams before a place.
     #[inline]
-
     fn taken_before(&self, at: usize) -> usize {
         let (before, after) = self.seams.split_at(self.passed.get());
         if before.last().is_some_and(|&seam| seam >= at) || after.first().is_some_and(|&seam| seam < at) {
