@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from clones import Clone, replay
-from generated import cost_of, json_array, json_keys
+from generated import costs_by_size, json_array, json_keys
 from merges import score
 from page import table
 from programs import as_driver, build
@@ -27,7 +27,7 @@ def measure(pleach: Path, clones: list[Clone]) -> str:
     rows = []
     for method, binary in builds.items():
         own = score(cases, method)
-        costs = (cost_of(binary, "merge", "a.json", write, 10_000) for write in (json_keys, json_array))
+        costs = (costs_by_size(binary, "merge", "a.json", write, [10_000])[0] for write in (json_keys, json_array))
         large = (f"{one.ms:,.0f} ms{', conflicts' if one.status else ''}" for one in costs)
         time = f"{own.total_ms / whole.total_ms:.2f}"
         rows.append((METHODS[method], own.right, own.wrong, f"{own.conflict_lines:,}", time, *large))

@@ -7,7 +7,7 @@ from statistics import median
 
 from clones import Case, Clone, replay
 from page import table
-from programs import Cost, cost
+from programs import Command, Cost, costs
 
 # difftastic takes long enough for a sample to do.
 EVERY = 4
@@ -27,18 +27,17 @@ def write_versions(case: Case, folder: Path) -> bool:
 
 
 def measure(pleach: Path, clones: list[Clone]) -> str:
-    commands: dict[str, list[str | Path]] = {
+    commands: dict[str, Command] = {
         "git diff": ["git", "diff", "--no-index"],
         "pleach diff": [pleach, "diff", "--width", "160"],
         "difftastic": ["difft", "--width", "160"],
     }
-    costs: dict[str, list[Cost]] = {tool: [] for tool in commands}
+    rounds: list[list[Cost]] = []
     cases = [case for case in replay(pleach, clones, {}) if case.language == "rust"][::EVERY]
     with tempfile.TemporaryDirectory() as scratch:
         for case in cases:
             if write_versions(case, Path(scratch)):
-                for tool, command in commands.items():
-                    costs[tool].append(cost([*command, "old.rs", "new.rs"], Path(scratch)))
+                rounds.append(costs([[*command, "old.rs", "new.rs"] for command in commands.values()], Path(scratch)))
     rows = [
         (
             tool,
@@ -47,6 +46,6 @@ def measure(pleach: Path, clones: list[Clone]) -> str:
             f"{max(one.ms for one in own):,.0f} ms",
             f"{max(one.megabytes for one in own):,.0f} MB",
         )
-        for tool, own in costs.items()
+        for tool, own in zip(commands, zip(*rounds, strict=True), strict=True)
     ]
     return table(["program", "files", "median", "slowest", "most memory"], rows)

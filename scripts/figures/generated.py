@@ -10,12 +10,13 @@ from pathlib import Path
 
 from merges import PEERS
 from page import table
-from programs import Cost, as_driver, cost
+from programs import Cost, as_driver, costs
 
 # A file of so many elements, with our edits and their edits in the elements of these numbers.
 Writer = Callable[[int, set[int], set[int]], str]
 
 COMMITS = 200
+RUNS = 21
 
 
 def json_keys(count: int, ours: set[int], theirs: set[int]) -> str:
@@ -36,17 +37,23 @@ def json_array(count: int, ours: set[int], theirs: set[int]) -> str:
     return "[" + ", ".join(elements) + "]\n"
 
 
-def cost_of(pleach: Path, verb: str, name: str, write: Writer, count: int) -> Cost:
-    """Each side edits 2% of the elements, and half of those are the same ones."""
+def write_versions(folder: Path, write: Writer, count: int) -> list[Path]:
+    """Base, ours and theirs. Each side edits 2% of the elements, and half of those are the same ones."""
     chosen = random.Random(1).sample(range(count), 3 * count // 100)
     ours, theirs = set(chosen[: count // 50]), set(chosen[-count // 50 :])
-    versions = {"base": write(count, set(), set()), "ours": write(count, ours, set())}
-    if verb == "merge":
-        versions["theirs"] = write(count, set(), theirs)
+    paths = [folder / f"{side}-{count}" for side in ("base", "ours", "theirs")]
+    texts = write(count, set(), set()), write(count, ours, set()), write(count, set(), theirs)
+    for path, text in zip(paths, texts, strict=True):
+        path.write_text(text)
+    return paths
+
+
+def costs_by_size(pleach: Path, verb: str, name: str, write: Writer, counts: list[int]) -> list[Cost]:
+    sides = 3 if verb == "merge" else 2
     with tempfile.TemporaryDirectory() as scratch:
-        for side, text in versions.items():
-            (Path(scratch) / side).write_text(text)
-        return cost([pleach, verb, "--path", name, *versions], Path(scratch), runs=5)
+        folder = Path(scratch)
+        versions = (write_versions(folder, write, count)[:sides] for count in counts)
+        return costs([[pleach, verb, "--path", name, *paths] for paths in versions], folder, RUNS)
 
 
 def measure_growth(pleach: Path) -> str:
@@ -56,7 +63,7 @@ def measure_growth(pleach: Path) -> str:
         ("merge of 25,000 Rust functions", "merge", "a.rs", rust_functions, 25_000),
         ("diff of 100,000 JSON keys", "diff", "a.json", json_keys, 100_000),
     ):
-        small, large = (cost_of(pleach, verb, name, write, size) for size in (count // 10, count))
+        small, large = costs_by_size(pleach, verb, name, write, [count // 10, count])
         if small.status or large.status:
             raise RuntimeError(f"the {work} did not end cleanly")
         ratios = f"{large.ms / small.ms:.1f}", f"{large.megabytes / small.megabytes:.1f}"

@@ -3,6 +3,7 @@
 import os
 import shlex
 import shutil
+import statistics
 import subprocess
 import tempfile
 import time
@@ -11,6 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+
+Command = list[str | Path]
 
 
 @dataclass(frozen=True)
@@ -35,16 +38,24 @@ def as_driver(pleach: Path) -> str:
     return f"{shlex.quote(str(pleach))} merge-driver %O %A %B %L %P %S %X %Y"
 
 
-def cost(command: list[str | Path], folder: Path, runs: int = 1) -> Cost:
-    """The best time of some runs, and the memory of one more."""
+def run(command: Command, folder: Path) -> tuple[float, int]:
+    """Milliseconds, and the exit status."""
+    started = time.perf_counter()
+    done = subprocess.run(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
+    return (time.perf_counter() - started) * 1000, done.returncode
 
-    def run(words: list[str | Path]) -> tuple[float, int]:
-        started = time.perf_counter()
-        done = subprocess.run(words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
-        return (time.perf_counter() - started) * 1000, done.returncode
 
-    ms, status = min(run(command) for _ in range(runs))
+def memory_and_status(command: Command, folder: Path) -> tuple[float, int]:
     # A child of this process would count this process's memory as its own.
     with tempfile.NamedTemporaryFile("r") as report:
-        run(["time", "--quiet", "--format=%M", "--output", report.name, *command])
-        return Cost(ms, int(report.read()) / 1024, status)
+        _, status = run(["time", "--quiet", "--format=%M", "--output", report.name, *command], folder)
+        return int(report.read()) / 1024, status
+
+
+def costs(commands: list[Command], folder: Path, runs: int = 1) -> list[Cost]:
+    """The median time of some runs, and the memory of one more. The commands take turns, so noise hits all alike."""
+    rounds = [[run(command, folder)[0] for command in commands] for _ in range(runs)]
+    return [
+        Cost(statistics.median(times[n] for times in rounds), *memory_and_status(command, folder))
+        for n, command in enumerate(commands)
+    ]
