@@ -2,6 +2,8 @@
 
 mod rules;
 
+use std::borrow::Cow;
+
 use bstr::ByteSlice;
 
 use super::statements::{below_the_head, unquoted};
@@ -15,6 +17,16 @@ const MOST_IMPORTS_CHECKED: usize = 500;
 pub(crate) struct Go;
 
 impl Dialect for Go {
+    /// The grammar makes a node of each `\x1f`, and a string that embeds a file has very many. So all
+    /// but the first of a run become plain text.
+    fn mask(&self, text: &mut Cow<'_, [u8]>) {
+        let is_escape = |at: usize| matches!(text[at..], [b'\\', b'x', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit());
+        let follows_one = |&at: &usize| is_escape(at) && at.checked_sub(4).is_some_and(is_escape);
+        for at in memchr::memchr_iter(b'\\', text).filter(follows_one).collect::<Vec<_>>() {
+            text.to_mut()[at] = b'x';
+        }
+    }
+
     fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
         let spec = if statement.is("import_declaration") { statement.elements().last()? } else { statement };
         Some(vec![import(spec)?])
@@ -76,4 +88,30 @@ fn customary_name(path: &[u8]) -> Option<&[u8]> {
 fn is_selected_from(package: &[u8], text: &[u8]) -> bool {
     let selection = [package, b"."].concat();
     text.find_iter(&selection).any(|at| !text[..at].last().is_some_and(|&before| is_word_byte(before)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::Language;
+    use crate::syntax::parse::parse;
+
+    #[test]
+    fn the_parser_sees_only_the_first_escape_of_a_run() {
+        let text = br#"package a; var b, c, d = "\x1f\x8b\x08\"\x00\xf", "\\x41\x42\\", '\x00'"#;
+        let mut seen = Cow::from(&text[..]);
+        Go.mask(&mut seen);
+        assert_eq!(
+            seen.as_bstr(),
+            r#"package a; var b, c, d = "\x1fxx8bxx08\"\x00\xf", "\\x41xx42\\", '\x00'"#
+        );
+    }
+
+    #[test]
+    fn a_string_that_embeds_a_large_file_is_within_the_parsers_limit() {
+        let literal = format!("\"{}\"", r"\x8b".repeat(2_000_000));
+        let text = format!("package a\n\nvar b = {literal}\n");
+        let tree = parse(text.as_bytes(), Language::for_path("a.go").unwrap()).unwrap();
+        assert!(tree.errors.is_empty() && tree.root().leaves().any(|leaf| leaf.text() == literal.as_bytes()));
+    }
 }
