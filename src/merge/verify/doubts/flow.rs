@@ -48,6 +48,12 @@ impl Doubter<'_, '_, '_> {
     fn changed_flow_in(&self, dispute: &Dispute) -> Option<Fault> {
         let lines = &self.verifier.inputs.lines.lines;
         let merged = entries_starting_in(self.tree, dispute.merged.clone());
+        let after_exits: Vec<Node> = unreachable(&merged).collect();
+        let dependent: Vec<Node> =
+            merged.into_iter().filter(|&entry| is_fixed(entry) == Some(true)).collect();
+        if after_exits.is_empty() && dependent.is_empty() {
+            return None;
+        }
         let known = Side::BRANCHES
             .map(|side| {
                 entries_starting_in(self.inputs[side], lines[side].bytes(dispute.region[side].clone()))
@@ -60,14 +66,13 @@ impl Doubter<'_, '_, '_> {
             known.iter().filter(|&&entry| is_fixed(entry) == Some(fixed)).map(|entry| entry.hash()).collect()
         };
         let (free, fixed) = (was(false), was(true));
-        let lost_its_freedom = |entry: &&Node| {
-            free.contains(&entry.hash()) && !fixed.contains(&entry.hash()) && is_fixed(**entry) == Some(true)
-        };
-        let rule = match unreachable(&merged).any(|entry| is_dead(&entry)) {
+        let lost_its_freedom = |entry: &&Node| free.contains(&entry.hash()) && !fixed.contains(&entry.hash());
+        let rule = match after_exits.iter().any(is_dead) {
             true => "a statement can no longer be reached",
-            false => {
-                merged.iter().find(lost_its_freedom).map(|_| "an addition now depends on what is above it")?
-            }
+            false => dependent
+                .iter()
+                .find(lost_its_freedom)
+                .map(|_| "an addition now depends on what is above it")?,
         };
         Some(self.verifier.fault(dispute.merged.clone(), Cause::Inconsistent(rule.into())))
     }
