@@ -66,6 +66,14 @@ struct Loose<'a> {
     imports: Option<Vec<Vec<&'a [u8]>>>,
 }
 
+/// What a score is for. Reading the words of two children is most of its cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    /// Whether they pair. They have no rivals, so any score will do.
+    Verdict,
+    Rank,
+}
+
 impl<'a> Differ<'a> {
     pub fn align(&self, old: Node<'a>, new: Node<'a>) -> Rc<Alignment> {
         if let Some(known) = self.alignments.borrow().get(&(old, new)) {
@@ -206,7 +214,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
         for (one, other) in unique_pairs(keys(&old, with_variant), keys(&new, with_variant)) {
             let (one, other) = (old[one], new[other]);
             if one.key.as_ref().is_some_and(|key| !key.rule.repeats || key.rule.renames)
-                || self.score(one, other).is_some()
+                || self.score(one, other, Need::Verdict).is_some()
             {
                 pairs.push((one.at, other.at));
                 self.result.link((one.at, other.at), Edit::Moved);
@@ -225,8 +233,9 @@ impl<'d, 'a> Aligner<'d, 'a> {
         if old.is_empty() || new.is_empty() {
             return;
         }
+        let need = if old.len() == 1 && new.len() == 1 { Need::Verdict } else { Need::Rank };
         let score = |one: usize, other: usize| {
-            self.differ.budget.spend(64).then(|| self.score(old[one], new[other]))?
+            self.differ.budget.spend(64).then(|| self.score(old[one], new[other], need))?
         };
         for (one, other) in best_pairs(old.len(), new.len(), score).unwrap_or_default() {
             self.result.link((old[one].at, new[other].at), Edit::Keep);
@@ -242,7 +251,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
         }
         let pairs = old.iter().flat_map(|one| new.iter().map(move |other| (one, other)));
         let mut scored: Vec<_> = pairs
-            .filter_map(|(one, other)| Some((SAME - self.score(one, other)?, one.at, other.at)))
+            .filter_map(|(one, other)| Some((SAME - self.score(one, other, Need::Rank)?, one.at, other.at)))
             .filter(|&(distance, ..)| distance <= SAME - MOVED_AND_EDITED)
             .collect();
         scored.sort_unstable();
@@ -254,7 +263,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
     }
 
     /// How well two children pair, or `None` if they are different things.
-    fn score(&self, one: &Loose<'a>, other: &Loose<'a>) -> Option<Score> {
+    fn score(&self, one: &Loose<'a>, other: &Loose<'a>, need: Need) -> Option<Score> {
         let (old, new) = (one.node, other.node);
         if Self::identity(old) == Self::identity(new) {
             return Some(SAME);
@@ -264,6 +273,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
         }
         let (old_core, new_core) = (old.core().unwrap_or(old), new.core().unwrap_or(new));
         let likeness = || self.differ.similarity(old_core, new_core).min(SAME - 1);
+        let rank = || if need == Need::Rank { likeness() } else { 0 };
         let at_least = |least: Score| {
             are_of_like_weight(old_core, new_core).then_some(())?;
             Some(self.differ.similarity_from(least, old_core, new_core)?.min(SAME - 1))
@@ -274,17 +284,17 @@ impl<'d, 'a> Aligner<'d, 'a> {
                 may_rename.then(|| at_least(RENAMED)).flatten()
             }
             (Some(old), Some(_)) if old.rule.repeats => Some(likeness()).filter(|&score| score >= SAME_SLOT),
-            (Some(_), Some(_)) => Some(MOVED_AND_EDITED + likeness() / 10),
+            (Some(_), Some(_)) => Some(MOVED_AND_EDITED + rank() / 10),
             (None, None) if old.role() != new.role() || old.is_entry() != new.is_entry() => None,
             (None, None) if self.fill_one_slot(old, new) => {
                 let is_only_candidate =
                     self.parent.is_entry() || (old.field_id().is_some() && old.weight() > 200);
-                Some(SAME_SLOT + if is_only_candidate { 0 } else { likeness() / 2 })
+                Some(SAME_SLOT + if is_only_candidate { 0 } else { rank() / 2 })
             }
             (None, None) if old_core.kind() == new_core.kind() && old.role() != Role::Token => {
                 let method = |link: Node| link.children().nth(1).map(Node::hash);
                 let same_method = old.kind() == Kind::LINK && method(old) == method(new);
-                if same_method { Some(EDITED + likeness() / 2) } else { at_least(EDITED) }
+                if same_method { Some(EDITED + rank() / 2) } else { at_least(EDITED) }
             }
             _ => None,
         }
