@@ -4,7 +4,7 @@ use super::moves::{Leftover, find_moves};
 use super::similarity::Score;
 use super::{Differ, Edit};
 use crate::syntax::keys::Key;
-use crate::syntax::{Kind, Node, NodeId, Tree};
+use crate::syntax::{Node, NodeId, Tree};
 
 /// How alike a node and one at another depth must be, to be one node wrapped or unwrapped.
 const SAME_AT_OTHER_DEPTH: Score = 600;
@@ -90,16 +90,15 @@ pub(super) fn namesakes(old: Node, new: Node) -> bool {
 }
 
 impl<'a> EditTrees<'a> {
-    /// Whether a fold, or code around it, left its place. Its nodes might have been paired otherwise.
-    pub fn has_fold_adrift(&self) -> bool {
+    /// Notes each fold that left its place, or is in code that did. Its nodes might have been paired otherwise.
+    pub fn miss_folds_adrift(&self) {
         let stays = |node: Node| match self.old.edit(node) {
             Edit::Keep(partner) => {
                 partner.parent() == node.parent().and_then(|parent| self.old.partner(parent))
             }
             _ => false,
         };
-        let mut folds = self.new.other.nodes().filter(|node| node.kind() == Kind::FOLD);
-        folds.any(|fold| !fold.ancestors().all(stays))
+        self.new.other.folds().filter(|fold| !fold.ancestors().all(stays)).for_each(Node::miss_if_folded);
     }
 
     /// Marks two nodes of one level as partners and compares what is in them.

@@ -41,7 +41,8 @@ pub(super) struct Syntax<'a> {
 
 impl Syntax<'_> {
     fn needed_a_fold(&self) -> bool {
-        self.trees.iter().any(|tree| tree.missed_elements.get()) || self.edits.has_fold_adrift()
+        self.edits.miss_folds_adrift();
+        self.trees.iter().any(|tree| !tree.missed_folds().is_empty())
     }
 }
 

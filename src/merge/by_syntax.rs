@@ -17,6 +17,7 @@ use crate::syntax::{Node, NodeId};
 use crate::text::draft::Draft;
 use crate::text::{Side, Sides};
 
+const MOST_FOLDED_TRIES: usize = 3;
 const MOST_ROUNDS: usize = 8;
 /// Each round parses the result again, so a large tree gets fewer.
 const NODES_IN_ALL_ROUNDS: usize = 400_000;
@@ -25,22 +26,27 @@ pub(super) struct BySyntax {
     pub draft: Draft<Why>,
     /// With lines counted in the draft as it reads with our side of each conflict.
     pub resolutions: Vec<Resolution>,
-    /// Nothing in a fold could have changed it.
-    pub is_certain: bool,
+    /// The numbers of the folds that could have changed the plan.
+    pub missed_folds: Vec<usize>,
+    /// No fold could have changed what the checks found.
+    pub has_certain_faults: bool,
 }
 
-/// Tries it on folded trees first. Those know less, so whatever goes wrong there, or is found to be
-/// wrong, is settled on whole ones.
+/// Tries it on folded trees first. Those know less, so the folds that were missed are opened, and
+/// whatever else goes wrong there, or is found to be wrong, is settled on whole trees.
 pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
-    let mut uncertain = None;
-    if let Some(folded) = inputs.folded(NEIGHBOURS) {
-        match merge_trees(&folded) {
-            Ok(done) if done.is_certain => {
+    let (mut next, mut uncertain) = (inputs.folded(NEIGHBOURS), None);
+    for _ in 0..MOST_FOLDED_TRIES {
+        let Some(folded) = next.take() else { break };
+        let Ok(done) = merge_trees(&folded) else { break };
+        if done.has_certain_faults {
+            if done.missed_folds.is_empty() {
                 folded.close();
                 return Ok(done);
             }
-            other => uncertain = other.ok(),
+            next = folded.opening(&done.missed_folds);
         }
+        uncertain = uncertain.or(Some(done));
     }
     merge_trees(inputs).or_else(|why| {
         uncertain.filter(|done| !done.draft.is_clean() && matches!(why, Fallback::Limit(_))).ok_or(why)
@@ -58,7 +64,7 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
         let mut failure = Cause::BrokenSyntax;
         for _ in 0..(NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MOST_ROUNDS) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
-            let saw_all = !inputs.is_folded() || !reconciler.needed_a_fold();
+            let missed_folds = if inputs.is_folded() { reconciler.missed_folds() } else { Vec::new() };
             let ours = emit(&plan, &layout, &[Side::Ours]);
             if !ours.stranded.is_empty() {
                 reconciler.unfollowed.extend(ours.stranded);
@@ -73,7 +79,7 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
                 None | Some((Cause::Inconsistent(_), None)) => {
                     let faults = [faults, verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
                     let done = finish(inputs, &plan, &layout, &ours, &verifier, &faults);
-                    return Ok(BySyntax { is_certain: done.is_certain && saw_all, ..done });
+                    return Ok(BySyntax { missed_folds, ..done });
                 }
                 Some((cause, Some(culprit))) if !inputs.is_folded() => {
                     reconciler.refused.insert(culprit, cause.clone());
@@ -129,7 +135,8 @@ fn finish<'a>(
     let draft = conflicts::draft(&ours.text, &openings);
     let Some(favor) = inputs.options.favor.filter(|_| !draft.is_clean()) else {
         let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &ours.reasons);
-        return BySyntax { draft, resolutions, is_certain: opened.into_iter().all(rests_on_text) };
+        let has_certain_faults = opened.into_iter().all(rests_on_text);
+        return BySyntax { draft, resolutions, missed_folds: Vec::new(), has_certain_faults };
     };
     // By lines keeps more of the other side; by nodes gets the separators right.
     let candidates = match favor {
@@ -152,7 +159,7 @@ fn finish<'a>(
         None => (draft, ours.reasons.clone()),
     };
     let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &reasons);
-    BySyntax { draft, resolutions, is_certain: false }
+    BySyntax { draft, resolutions, missed_folds: Vec::new(), has_certain_faults: false }
 }
 
 /// Whether a fault was found in the texts and the imports, which no fold hides.

@@ -42,6 +42,14 @@ impl<'t> Inputs<'t> {
         Some(Inputs { folds, ..Inputs::new(lines, self.language, self.options) })
     }
 
+    /// The same inputs with nodes for some of their folds, if the rest saves enough.
+    pub fn opening(&self, folds: &[usize]) -> Option<Self> {
+        Some(Inputs {
+            folds: self.folds.without(folds)?,
+            ..Inputs::new(self.lines, self.language, self.options)
+        })
+    }
+
     /// Ends the merge's use of them. Freeing trees, node by node, takes a fiftieth of its time.
     pub fn close(self) {
         if self.options.is_last_work {

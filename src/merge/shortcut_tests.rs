@@ -1,5 +1,6 @@
 //! Folds, incremental parses and copied nodes change no tree and no merge.
 
+use bstr::ByteSlice;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -136,13 +137,36 @@ fn an_error_that_a_fold_causes_is_not_taken_for_the_files() {
 }
 
 #[test]
-fn a_fold_that_one_side_has_in_another_function_needs_whole_trees() {
+fn a_fold_that_one_side_has_in_another_function_is_missed() {
     let body = "    @(1);\n    @(2);\n    @(3);\n    @(4);\n    @(5);\n";
     let base = format!("fn tend() {{\n    dig();\n{body}    weed();\n}}\n");
     let theirs =
         format!("fn start() {{\n    dig();\n{body}    weed();\n}}\nfn tend() {{\n    start();\n}}\n");
     with_inputs("a.rs", [&base, &base.replace("weed()", "weed(2)"), &theirs], |inputs| {
-        assert!(!merge_trees(&inputs.folded(3).unwrap()).unwrap().is_certain);
+        assert!(!merge_trees(&inputs.folded(3).unwrap()).unwrap().missed_folds.is_empty());
+        assert_merges_as_whole(inputs);
+    });
+}
+
+#[test]
+fn only_the_folds_that_were_missed_are_opened() {
+    let rest = |name: &str| -> String {
+        (0..30).map(|number| format!("fn {name}{number}() {{ @(); }}\n")).collect()
+    };
+    let body = "    @(1);\n    @(2);\n    @(3);\n    @(4);\n    @(5);\n";
+    let base = format!("{}fn tend() {{\n    dig();\n{body}    weed();\n}}\n{}", rest("a"), rest("b"));
+    let theirs = base
+        .replace("fn tend", "fn start")
+        .replace("weed();\n}\n", "weed();\n}\nfn tend() {\n    start();\n}\n");
+    with_inputs("a.rs", [&base, &base.replace("weed()", "weed(2)"), &theirs], |inputs| {
+        let folded = inputs.folded(3).unwrap();
+        let opened = folded.opening(&merge_trees(&folded).unwrap().missed_folds).unwrap();
+        let is_hidden = |inputs: &Inputs, text: &str| {
+            inputs.tree(Side::Base).unwrap().folds().any(|fold| fold.text().contains_str(text))
+        };
+        assert!(is_hidden(&folded, "(3)") && !is_hidden(&opened, "(3)"));
+        assert!(is_hidden(&opened, "fn a9") && is_hidden(&opened, "fn b9"));
+        assert!(merge_trees(&opened).unwrap().missed_folds.is_empty());
         assert_merges_as_whole(inputs);
     });
 }

@@ -67,7 +67,7 @@ pub(super) fn build<'t>(
         children,
         errors: Vec::new(),
         depth: 1,
-        missed_elements: false.into(),
+        missed_folds: Default::default(),
     };
     let folds = &skeleton.folds().collect::<Vec<_>>();
     let mut builder = Builder {
@@ -324,7 +324,6 @@ impl Builder<'_, '_> {
         if traits.attached {
             self.data(id).role = Role::Attached;
         }
-
         built.into_iter().for_each(|built| self.offer_for_reuse(built));
     }
 

@@ -3,9 +3,11 @@
 //! Between any two siblings there is only white space. The root's first and last children are empty
 //! leaves at the two ends of the file, so that the same holds there.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::fmt;
 use std::ops::Range;
+
+use foldhash::HashSet;
 
 use super::grammar::Traits;
 use super::parser::Parsed;
@@ -60,8 +62,8 @@ pub(crate) struct Tree<'t> {
     /// Where the parser met errors.
     pub errors: Vec<Range<usize>>,
     pub depth: usize,
-    /// Set when something asks for a list's elements and some are in a fold.
-    pub missed_elements: Cell<bool>,
+    /// The folds whose nodes something would have looked at.
+    pub(super) missed_folds: RefCell<HashSet<NodeId>>,
 }
 
 impl Tree<'_> {
@@ -372,9 +374,7 @@ fn elements_among<'a>(children: impl Iterator<Item = Node<'a>>) -> impl Iterator
     let elements = children
         .filter_map(Node::core)
         .filter(|child| !matches!(child.role(), Role::Comment | Role::Separator));
-    elements.inspect(|element| {
-        element.tree.missed_elements.update(|missed| missed || element.kind() == Kind::FOLD)
-    })
+    elements.inspect(|element| element.miss_if_folded())
 }
 
 impl PartialEq for Node<'_> {

@@ -1,6 +1,5 @@
 //! Walks the children of one node in its three versions, as diff3 walks lines.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -52,7 +51,7 @@ impl<'a> Reconciler<'a> {
         let (twins, imports) = Default::default();
         let mut siblings =
             Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
-        self.met_a_fold.update(|met| met || siblings.has_loose_fold());
+        siblings.miss_loose_folds();
         if siblings.guesses_among_equals() {
             return None;
         }
@@ -90,13 +89,15 @@ impl<'a> Siblings<'_, 'a> {
         Some(items)
     }
 
-    fn has_loose_fold(&self) -> bool {
-        let has_fold = |side: Side, run: &Range<usize>| {
-            self.nodes[side][run.clone()].iter().any(|node| node.is_folded())
-        };
-        Side::BRANCHES.into_iter().any(|side| {
-            self.hunks[side].iter().any(|hunk| has_fold(Side::Base, &hunk.old) || has_fold(side, &hunk.new))
-        })
+    /// Notes the folds that left their place in this list.
+    fn miss_loose_folds(&self) {
+        for side in Side::BRANCHES {
+            for hunk in &self.hunks[side] {
+                let changed =
+                    self.nodes.base[hunk.old.clone()].iter().chain(&self.nodes[side][hunk.new.clone()]);
+                changed.for_each(|node| node.miss_if_folded());
+            }
+        }
     }
 
     fn moves(&self) -> Vec<Move> {

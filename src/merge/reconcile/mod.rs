@@ -17,7 +17,7 @@ mod text;
 mod twins;
 mod versions;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 
 use foldhash::{HashMap, HashSet};
 
@@ -41,8 +41,6 @@ pub(super) struct Reconciler<'a> {
     pub refused: HashMap<NodeId, Cause>,
     /// Nodes of the base whose new home cannot take an edit.
     pub unfollowed: HashSet<NodeId>,
-    /// A fold left its place in a list that was merged, or hid a neighbour that shows a list's order.
-    met_a_fold: Cell<bool>,
 }
 
 impl<'a> Reconciler<'a> {
@@ -54,7 +52,6 @@ impl<'a> Reconciler<'a> {
             edit_trees: Sides::default(),
             refused: HashMap::default(),
             unfollowed: HashSet::default(),
-            met_a_fold: Cell::new(false),
         }
     }
 
@@ -65,11 +62,12 @@ impl<'a> Reconciler<'a> {
         self.differ.budget.check().map(|()| items)
     }
 
-    /// Whether a rule asked for elements that are in a fold, or one was in code that moved.
-    pub fn needed_a_fold(&self) -> bool {
-        self.met_a_fold.get()
-            || self.trees.iter().any(|tree| tree.missed_elements.get())
-            || self.edit_trees.iter().filter_map(OnceCell::get).any(EditTrees::has_fold_adrift)
+    /// The numbers of the folds whose elements a rule asked for, or that were in code that moved. They rise.
+    pub fn missed_folds(&self) -> Vec<usize> {
+        self.edit_trees.iter().filter_map(OnceCell::get).for_each(EditTrees::miss_folds_adrift);
+        let mut numbers: Vec<usize> = self.trees.iter().flat_map(|tree| tree.missed_folds()).collect();
+        numbers.sort_unstable();
+        numbers
     }
 
     fn merge(&self, versions: Sides<Node<'a>>, out: &mut Vec<Item<'a>>) {

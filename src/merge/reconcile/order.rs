@@ -213,7 +213,7 @@ impl<'a> Siblings<'_, 'a> {
     ) -> Option<(usize, Vec<Key>)> {
         let (nodes, own) = (&self.nodes[side], region[side].clone());
         let alike = |at: usize| {
-            self.reconciler.met_a_fold.update(|met| met || nodes[at].is_folded());
+            nodes[at].miss_if_folded();
             self.key(nodes[at]).filter(|key| key.rule.space == sample.rule.space)
         };
         let joined = |at: usize| !in_paragraph || !follows_blank_line(nodes[at]);

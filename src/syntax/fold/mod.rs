@@ -9,13 +9,14 @@
 //! the rest has no syntax error that a fold may have caused.
 
 mod find;
+mod missed;
 mod outline;
 mod touch;
 
 use serde::Deserialize;
 
 use super::parse::{ParseError, Shortcuts, parse_with};
-use super::skeleton::Cut;
+use super::skeleton::{Cut, Holds};
 use super::{Language, Tree};
 use crate::text::lines::{Hunk, Lines, map_range};
 use outline::Quote;
@@ -23,6 +24,8 @@ pub(crate) use touch::Touch;
 
 /// Folding less of a file than this gains too little for the risk of a second try.
 const FOLDED_ONE_IN: usize = 8;
+/// Once a try has missed folds, another with the rest is worth the risk only if it parses this little.
+const PARSED_AGAIN_ONE_IN: usize = 3;
 
 /// The `[folding]` table of a profile: enough of a language to tell code from text.
 #[derive(Debug, Default, Deserialize)]
@@ -70,8 +73,21 @@ impl<'t> Folds<'t> {
         neighbours: usize,
     ) -> Option<Self> {
         let cuts = find::find_cuts(base, language.grammar().profile.folding.as_ref()?, touches, neighbours);
-        let hidden: usize = cuts.iter().map(|cut| base.bytes(cut.range.clone()).len()).sum();
-        (hidden > base.text().len() / FOLDED_ONE_IN).then_some(Folds { base, language, cuts })
+        let folds = Folds { base, language, cuts };
+        (folds.hidden_bytes() > base.text().len() / FOLDED_ONE_IN).then_some(folds)
+    }
+
+    /// All but the folds with these numbers, which rise, if that is enough to pay.
+    pub fn without(&self, opened: &[usize]) -> Option<Self> {
+        let mut are_open = (0..).map(|number| opened.binary_search(&number).is_ok());
+        let stays = |cut: &&Cut| cut.holds == Holds::Prose || are_open.next() == Some(false);
+        let rest = Folds { cuts: self.cuts.iter().filter(stays).cloned().collect(), ..*self };
+        let all = self.base.text().len();
+        (all - rest.hidden_bytes() <= all / PARSED_AGAIN_ONE_IN).then_some(rest)
+    }
+
+    fn hidden_bytes(&self) -> usize {
+        self.cuts.iter().map(|cut| self.base.bytes(cut.range.clone()).len()).sum()
     }
 
     pub fn is_empty(&self) -> bool {
