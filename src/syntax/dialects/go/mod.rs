@@ -20,7 +20,10 @@ impl Dialect for Go {
     /// The grammar makes a node of each `\x1f`, and a string that embeds a file has very many. So all
     /// but the first of a run become plain text.
     fn mask(&self, text: &mut Cow<'_, [u8]>) {
-        let is_escape = |at: usize| matches!(text[at..], [b'\\', b'x', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit());
+        let is_escape = |at: usize| match text[at..] {
+            [b'\\', b'x', high, low, ..] => high.is_ascii_hexdigit() && low.is_ascii_hexdigit(),
+            _ => false,
+        };
         let follows_one = |&at: &usize| is_escape(at) && at.checked_sub(4).is_some_and(is_escape);
         for at in memchr::memchr_iter(b'\\', text).filter(follows_one).collect::<Vec<_>>() {
             text.to_mut()[at] = b'x';
