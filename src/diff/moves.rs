@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use super::anchors::unique_pairs;
 use super::edit_trees::namesakes;
 use super::methods::Method;
-use super::similarity::{Score, shared_count};
+use super::similarity::Score;
 use super::touzet::{PostOrder, best_mapping};
 use super::{Differ, Edit, EditTrees};
 use crate::syntax::keys::Key;
@@ -216,6 +216,17 @@ fn unique_twins<'a, K: std::hash::Hash + Eq>(
     let pairs =
         unique_pairs(old.iter().enumerate().filter_map(keyed), new.iter().enumerate().filter_map(keyed));
     pairs.into_iter().map(|(one, other)| (old[one], new[other])).collect()
+}
+
+/// The size of the intersection of two sorted bags.
+fn shared_count(one: &[u64], other: &[u64]) -> usize {
+    let (mut left, mut right, mut shared) = (0, 0, 0);
+    while let (Some(own), Some(theirs)) = (one.get(left), other.get(right)) {
+        shared += usize::from(own == theirs);
+        left += usize::from(own <= theirs);
+        right += usize::from(own >= theirs);
+    }
+    shared
 }
 
 /// The best candidate, unless another is nearly as good: then the code was copied, not moved.

@@ -1,40 +1,44 @@
-//! The words of a node, as hashes. The nodes inside it share them.
+//! The words of a node, as numbers. The nodes inside it share them.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::syntax::Node;
 use crate::text::words::{is_word_byte, word_ranges};
 
+/// Counts from 0 without gaps, so it can index a table.
+pub(super) type Word = u32;
+
+/// The number of each word so far, by its hash.
+pub(super) type Vocabulary = HashMap<u64, Word>;
+
 pub(super) struct Words {
     outermost: Rc<Reading>,
     own: Range<usize>,
-    sorted: OnceCell<Vec<u64>>,
 }
 
 struct Reading {
-    hashes: Vec<u64>,
+    words: Vec<Word>,
     /// Where each word starts in the file.
     starts: Vec<u32>,
 }
 
 impl Words {
-    pub fn read(node: Node) -> Self {
+    pub fn read(node: Node, vocabulary: &mut Vocabulary) -> Self {
         let text = node.text();
-        let (mut hashes, mut starts) =
-            (Vec::with_capacity(text.len() / 8), Vec::with_capacity(text.len() / 8));
+        let (mut words, mut starts) =
+            (Vec::with_capacity(text.len() / 6), Vec::with_capacity(text.len() / 6));
+        // Growing would hash each word again and again.
+        vocabulary.reserve((text.len() / 16).saturating_sub(vocabulary.len()));
         for word in word_ranges(text) {
             starts.push((node.start() + word.start) as u32);
-            hashes.push(xxh3_64(&text[word]));
+            let next = vocabulary.len() as Word;
+            words.push(*vocabulary.entry(xxh3_64(&text[word])).or_insert(next));
         }
-        Words {
-            own: 0..hashes.len(),
-            outermost: Rc::new(Reading { hashes, starts }),
-            sorted: OnceCell::new(),
-        }
+        Words { own: 0..words.len(), outermost: Rc::new(Reading { words, starts }) }
     }
 
     /// Those of a node inside this one, unless one of its ends cuts a word in two.
@@ -46,19 +50,11 @@ impl Words {
             (!cuts_a_word).then(|| self.outermost.starts.partition_point(|&start| (start as usize) < at))
         };
         let own = words_before(inner.start())?..words_before(inner.end())?;
-        Some(Words { outermost: Rc::clone(&self.outermost), own, sorted: OnceCell::new() })
+        Some(Words { outermost: Rc::clone(&self.outermost), own })
     }
 
-    pub fn in_order(&self) -> &[u64] {
-        &self.outermost.hashes[self.own.clone()]
-    }
-
-    pub fn sorted(&self) -> &[u64] {
-        self.sorted.get_or_init(|| {
-            let mut hashes = self.in_order().to_vec();
-            hashes.sort_unstable();
-            hashes
-        })
+    pub fn in_order(&self) -> &[Word] {
+        &self.outermost.words[self.own.clone()]
     }
 }
 
@@ -71,10 +67,14 @@ mod tests {
     #[test]
     fn an_inner_node_has_the_words_of_its_own_text() {
         let tree = parse(b"int rows = sow(12_km, bed) + 1;\n", Language::for_path("a.cc").unwrap()).unwrap();
-        let all = Words::read(tree.root());
+        let vocabulary = &mut Vocabulary::default();
+        let all = Words::read(tree.root(), vocabulary);
         let (shared, cut): (Vec<_>, Vec<_>) = tree.nodes().partition(|&node| all.of_inner(node).is_some());
         assert!(
-            shared.iter().all(|&node| all.of_inner(node).unwrap().in_order() == Words::read(node).in_order())
+            shared
+                .iter()
+                .all(|&node| all.of_inner(node).unwrap().in_order()
+                    == Words::read(node, vocabulary).in_order())
         );
         assert_eq!(cut.iter().map(|node| node.text()).collect::<Vec<_>>(), [&b"12"[..], b"_km"]);
     }

@@ -20,7 +20,8 @@ struct Definition {
     parser: fn() -> tree_sitter::Language,
     dialect: &'static dyn Dialect,
     header: OnceLock<Header>,
-    grammar: OnceLock<Grammar>,
+    /// Boxed, so that the table of all languages is one page.
+    grammar: OnceLock<Box<Grammar>>,
 }
 
 macro_rules! languages {
@@ -131,7 +132,7 @@ impl Language {
     /// Loads the language on first use, so that no language slows the start of another.
     pub(crate) fn grammar(self) -> &'static Grammar {
         self.0.grammar.get_or_init(|| {
-            Grammar::new(Box::leak(Box::new((self.0.parser)())), self.0.dialect, self.profile())
+            Box::new(Grammar::new(Box::leak(Box::new((self.0.parser)())), self.0.dialect, self.profile()))
         })
     }
 

@@ -4,8 +4,6 @@
 use std::cell::Cell;
 use std::fmt;
 
-use foldhash::HashSet;
-
 pub(crate) const MAX_BYTES: usize = 32 << 20;
 pub(crate) const MAX_DEPTH: usize = 2000;
 /// The YAML scanner writes past its buffer at 254 levels, of which one indent can open two.
@@ -49,15 +47,19 @@ impl fmt::Display for Limit {
 /// Counts the columns at which a level could start: after a line's indentation, and after each
 /// `-`, `?` or `:` that leads it. No text can have more levels open than that.
 pub(super) fn check_indentation(text: &[u8]) -> Result<(), Limit> {
-    let mut columns = HashSet::default();
-    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
+    let (mut columns, mut start) = (Vec::new(), 0);
+    for end in memchr::memchr2_iter(b'\n', b'\r', text).chain([text.len()]) {
+        let line = &text[std::mem::replace(&mut start, end + 1)..end];
         let mut rest = Some(line);
         while let Some(text) = rest.map(<[u8]>::trim_ascii_start).filter(|text| !text.is_empty()) {
-            columns.insert(line.len() - text.len());
+            let column = line.len() - text.len();
+            if !columns.contains(&column) {
+                columns.push(column);
+            }
+            if columns.len() > MAX_INDENTS {
+                return Err(Limit::Indentation);
+            }
             rest = matches!(text, [b'-' | b'?' | b':', b' ' | b'\t', ..]).then(|| &text[1..]);
-        }
-        if columns.len() > MAX_INDENTS {
-            return Err(Limit::Indentation);
         }
     }
     Ok(())

@@ -37,7 +37,9 @@ impl<'t> Parsed<'t> {
         let (old, new) = (Lines::new(&self.seen), Lines::new(text));
         let hunks = diff_lines(&old, &new);
         let changed: usize = hunks.iter().map(|hunk| new.bytes(hunk.new.clone()).len()).sum();
-        if changed > text.len() / 10 * 9 {
+        // An edit visits each node that it removes, at about half the cost of parsing it.
+        let kept = text.len() - changed;
+        if kept < text.len() / 10 || kept < self.seen.len() / 3 {
             return None;
         }
         let mut tree = self.tree.clone();

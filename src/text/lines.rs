@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::ops::Range;
 
 use bstr::ByteSlice;
-use imara_diff::{Algorithm, Diff, InternedInput};
+use imara_diff::{Algorithm, Diff, InternedInput, Token};
 
 use super::stretches::stretches;
 
@@ -83,8 +83,10 @@ fn diff_stretch(old: &Lines, new: &Lines, whole: Hunk) -> Vec<Hunk> {
     let tail = rest.old.clone().rev().zip(rest.new.clone().rev()).take_while(is_equal).count();
     let without = |tail: usize| {
         let (before, after) = (rest.old.start..rest.old.end - tail, rest.new.start..rest.new.end - tail);
-        let found =
-            diff_with(Algorithm::Histogram, before.map(|at| old.line(at)), after.map(|at| new.line(at)));
+        let found = diff_with(
+            Algorithm::Histogram,
+            &interned(before.map(|at| old.line(at)), after.map(|at| new.line(at))),
+        );
         let within = |outer: &Range<usize>, own: Range<usize>| outer.start + own.start..outer.start + own.end;
         let placed = |hunk: Hunk| Hunk { old: within(&rest.old, hunk.old), new: within(&rest.new, hunk.new) };
         found.into_iter().map(placed).collect::<Vec<_>>()
@@ -100,15 +102,19 @@ fn diff_stretch(old: &Lines, new: &Lines, whole: Hunk) -> Vec<Hunk> {
 /// it gives up on the shortest answer where that would take quadratic time, as git does.
 pub(crate) fn myers<T: Eq + Hash>(old: &[T], new: &[T]) -> Vec<(usize, usize)> {
     const ALWAYS_MINIMAL: usize = 1000;
+    let mut input = interned(old.iter(), new.iter());
     // imara-diff would drop frequent items that stand among unshared ones, so it sees none of those.
-    let shared = |own: &[T], other: &[T]| -> Vec<usize> {
-        let other: foldhash::HashSet<&T> = other.iter().collect();
-        (0..own.len()).filter(|&at| other.contains(&own[at])).collect()
+    let shared = |own: &[Token], other: &[Token]| -> (Vec<usize>, Vec<Token>) {
+        let mut is_in_other = vec![false; input.interner.num_tokens() as usize];
+        other.iter().for_each(|token| is_in_other[token.0 as usize] = true);
+        own.iter().copied().enumerate().filter(|(_, token)| is_in_other[token.0 as usize]).unzip()
     };
-    let (left, right) = (shared(old, new), shared(new, old));
+    let (left, right);
+    ((left, input.before), (right, input.after)) =
+        (shared(&input.before, &input.after), shared(&input.after, &input.before));
     let algorithm =
         if left.len() + right.len() <= ALWAYS_MINIMAL { Algorithm::MyersMinimal } else { Algorithm::Myers };
-    let hunks = diff_with(algorithm, left.iter().map(|&at| &old[at]), right.iter().map(|&at| &new[at]));
+    let hunks = diff_with(algorithm, &input);
     kept_pairs(&hunks, left.len()).map(|(old, new)| (left[old], right[new])).collect()
 }
 
@@ -128,17 +134,17 @@ pub(crate) fn hunks_between(
     hunks
 }
 
-fn diff_with<T: Eq + Hash>(
-    algorithm: Algorithm,
-    old: impl Iterator<Item = T>,
-    new: impl Iterator<Item = T>,
-) -> Vec<Hunk> {
-    let interner = imara_diff::Interner::new(old.size_hint().0);
+fn interned<T: Eq + Hash>(old: impl Iterator<Item = T>, new: impl Iterator<Item = T>) -> InternedInput<T> {
+    let interner = imara_diff::Interner::new(old.size_hint().0.max(new.size_hint().0));
     let mut input = InternedInput { before: Vec::new(), after: Vec::new(), interner };
     input.update_before(old);
     input.update_after(new);
-    let mut diff = Diff::compute(algorithm, &input);
-    diff.postprocess_no_heuristic(&input);
+    input
+}
+
+fn diff_with<T>(algorithm: Algorithm, input: &InternedInput<T>) -> Vec<Hunk> {
+    let mut diff = Diff::compute(algorithm, input);
+    diff.postprocess_no_heuristic(input);
     let widen = |range: Range<u32>| range.start as usize..range.end as usize;
     diff.hunks().map(|hunk| Hunk { old: widen(hunk.before), new: widen(hunk.after) }).collect()
 }
@@ -214,7 +220,7 @@ mod tests {
                 new.splice(at.min(new.len())..(at + removed).min(new.len()), added);
             }
             let [before, after] = [&old, &new].map(|lines| lines.iter().flat_map(|line| [b'a' + line, b'\n']).collect::<Vec<_>>());
-            let in_full = diff_with(Algorithm::Histogram, old.iter(), new.iter());
+            let in_full = diff_with(Algorithm::Histogram, &interned(old.iter(), new.iter()));
             prop_assert_eq!(diff_lines(&Lines::new(&before), &Lines::new(&after)), in_full);
         }
     }

@@ -116,10 +116,15 @@ impl<'a> Index<Side> for Frames<'a> {
 fn step_of(text: &[u8]) -> Option<&[u8]> {
     const LINES_READ: usize = 200;
     let code = text.lines().filter(|line| !matches!(line.trim_ascii_start().first(), None | Some(b'*')));
-    let margins: Vec<&[u8]> = code.take(LINES_READ).map(indentation).collect();
-    let mut steps: Vec<&[u8]> = margins.windows(2).filter_map(|pair| pair[1].strip_prefix(pair[0])).collect();
-    steps.retain(|step| !step.is_empty());
-    steps.sort_unstable();
-    let commonest = steps.chunk_by(|one, other| one == other).max_by_key(|run| run.len())?;
-    (commonest.len() * 4 >= steps.len() * 3).then_some(commonest[0])
+    let (mut steps, mut above) = (Vec::<(&[u8], usize)>::new(), None::<&[u8]>);
+    for margin in code.take(LINES_READ).map(indentation) {
+        let deeper = above.replace(margin).filter(|above| above.len() < margin.len());
+        let Some(step) = deeper.and_then(|above| margin.strip_prefix(above)) else { continue };
+        match steps.iter_mut().find(|(known, _)| *known == step) {
+            Some((_, count)) => *count += 1,
+            None => steps.push((step, 1)),
+        }
+    }
+    let all: usize = steps.iter().map(|(_, count)| count).sum();
+    steps.into_iter().find(|(_, count)| count * 4 >= all * 3).map(|(step, _)| step)
 }
