@@ -23,13 +23,20 @@ impl Dialect for Yaml {
     }
 
     fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
-        let mut flaws = new_flaws(merged, [texts.ours, texts.theirs], anchor_flaws);
+        if merged == texts.ours || merged == texts.theirs {
+            return altered_endings(merged, texts);
+        }
+        let read = has_anchors(merged);
+        let mut flaws = match read {
+            Ok(false) => Vec::new(),
+            _ => new_flaws(merged, [texts.ours, texts.theirs], anchor_flaws),
+        };
         flaws.extend(altered_endings(merged, texts));
         // The parser stops at the first error, so it can say nothing of a template.
-        let is_news =
-            |_: &Flaw| flaws.is_empty() && [texts.ours, texts.theirs].map(first_error) == [None, None];
-        let is_a_side = merged == texts.ours || merged == texts.theirs;
-        flaws.extend((!is_a_side).then(|| first_error(merged)).flatten().filter(is_news));
+        let is_news = |_: &Flaw| {
+            flaws.is_empty() && [texts.ours, texts.theirs].iter().all(|side| has_anchors(side).is_ok())
+        };
+        flaws.extend(read.err().filter(is_news));
         flaws
     }
 }
@@ -40,16 +47,25 @@ fn on_line(lines: &Lines, line: usize, rule: String) -> Flaw {
     Flaw { range: lines.bytes(end.saturating_sub(1)..end), rule }
 }
 
-fn first_error(text: &[u8]) -> Option<Flaw> {
+/// Reads a text with a strict parser, up to its first error. An alias without an anchor is one.
+fn has_anchors(text: &[u8]) -> Result<bool, Flaw> {
     let source = as_str(text);
-    let mut parser = Parser::new_from_str(&source);
+    let (mut parser, mut has_anchors) = (Parser::new_from_str(&source), false);
     loop {
         match parser.next_token() {
-            Ok((Event::StreamEnd, _)) => return None,
+            Ok((Event::StreamEnd, _)) => return Ok(has_anchors),
+            Ok((
+                Event::Scalar(_, _, anchor, _)
+                | Event::SequenceStart(anchor, _)
+                | Event::MappingStart(anchor, _),
+                _,
+            )) => {
+                has_anchors |= anchor != 0;
+            }
             Ok(_) => {}
             Err(error) => {
                 let rule = format!("the changes together are not valid YAML ({})", error.info());
-                return Some(on_line(&Lines::new(text), error.marker().line(), rule));
+                return Err(on_line(&Lines::new(text), error.marker().line(), rule));
             }
         }
     }
