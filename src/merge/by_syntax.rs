@@ -26,34 +26,69 @@ pub(super) struct BySyntax {
     pub draft: Draft<Why>,
     /// With lines counted in the draft as it reads with our side of each conflict.
     pub resolutions: Vec<Resolution>,
-    /// The numbers of the folds that could have changed the plan.
-    pub missed_folds: Vec<usize>,
-    /// No fold could have changed what the checks found.
-    pub has_certain_faults: bool,
+    /// Those that faults are about. Only a fold that has one could have changed such a fault.
+    removed_names: Vec<String>,
+    /// Any fold could have changed what the other checks found.
+    needs_whole_trees: bool,
+}
+
+/// Why folded trees gave no result.
+#[derive(Debug)]
+pub(super) enum Setback {
+    /// The folds with these numbers, which rise, could have changed the plan or a fault.
+    Missed(Vec<usize>),
+    /// Any of them could be the cause.
+    Unclear,
+}
+
+impl From<Fallback> for Setback {
+    fn from(_: Fallback) -> Self {
+        Setback::Unclear
+    }
 }
 
 /// Tries it on folded trees first. Those know less, so the folds that were missed are opened, and
 /// whatever else goes wrong there, or is found to be wrong, is settled on whole trees.
 pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
-    let (mut next, mut uncertain) = (inputs.folded(NEIGHBOURS), None);
+    let mut next = inputs.folded(NEIGHBOURS);
     for _ in 0..MOST_FOLDED_TRIES {
         let Some(folded) = next.take() else { break };
-        let Ok(done) = merge_trees(&folded) else { break };
-        if done.has_certain_faults {
-            if done.missed_folds.is_empty() {
+        match merge_folded(&folded) {
+            Ok(done) => {
                 folded.close();
                 return Ok(done);
             }
-            next = folded.opening(&done.missed_folds);
+            Err(Setback::Missed(folds)) => next = folded.opening(&folds),
+            Err(Setback::Unclear) => break,
         }
-        uncertain = uncertain.or(Some(done));
     }
     merge_trees(inputs).or_else(|why| {
-        uncertain.filter(|done| !done.draft.is_clean() && matches!(why, Fallback::Limit(_))).ok_or(why)
+        // Past a limit, the conflicts that folded trees give are still narrower than those of lines.
+        let folded = matches!(why, Fallback::Limit(_)).then(|| inputs.folded(NEIGHBOURS)).flatten();
+        folded.and_then(|folded| merge_trees(&folded).ok()).filter(|done| !done.draft.is_clean()).ok_or(why)
     })
 }
 
+/// Gives a result only if no fold could have changed it.
+pub(super) fn merge_folded(inputs: &Inputs) -> Result<BySyntax, Setback> {
+    let none_of = |mut folds: Vec<usize>| {
+        folds.sort_unstable();
+        if folds.is_empty() { Ok(()) } else { Err(Setback::Missed(folds)) }
+    };
+    let done = run_rounds(inputs, |reconciler| none_of(reconciler.missed_folds()))?;
+    none_of(done.removed_names.iter().flat_map(|name| inputs.folds_with(name.as_bytes())).collect())?;
+    if done.needs_whole_trees { Err(Setback::Unclear) } else { Ok(done) }
+}
+
 pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
+    run_rounds(inputs, |_| Ok(()))
+}
+
+/// `check_plan` may end it before a plan is written and verified.
+fn run_rounds<E: From<Fallback>>(
+    inputs: &Inputs,
+    check_plan: impl Fn(&Reconciler) -> Result<(), E>,
+) -> Result<BySyntax, E> {
     // The base comes first, so that a file past a limit is told as that.
     inputs.tree(Side::Base)?;
     check_not_minified(inputs).map_err(Fallback::FailedCheck)?;
@@ -64,7 +99,7 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
         let mut failure = Cause::BrokenSyntax;
         for _ in 0..(NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MOST_ROUNDS) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
-            let missed_folds = if inputs.is_folded() { reconciler.missed_folds() } else { Vec::new() };
+            check_plan(&reconciler)?;
             let ours = emit(&plan, &layout, &[Side::Ours]);
             if !ours.stranded.is_empty() {
                 reconciler.unfollowed.extend(ours.stranded);
@@ -78,17 +113,16 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
                 // A flaw that no node covers gets a conflict on its lines, as a doubt does.
                 None | Some((Cause::Inconsistent(_), None)) => {
                     let faults = [faults, verifier.check_meaning(&undecided)?, verifier.doubts()?].concat();
-                    let done = finish(inputs, &plan, &layout, &ours, &verifier, &faults);
-                    return Ok(BySyntax { missed_folds, ..done });
+                    return Ok(finish(inputs, &plan, &layout, &ours, &verifier, &faults));
                 }
                 Some((cause, Some(culprit))) if !inputs.is_folded() => {
                     reconciler.refused.insert(culprit, cause.clone());
                     failure = cause;
                 }
-                Some((cause, _)) => return Err(Fallback::FailedCheck(cause)),
+                Some((cause, _)) => return Err(Fallback::FailedCheck(cause).into()),
             }
         }
-        Err(Fallback::FailedCheck(failure))
+        Err(Fallback::FailedCheck(failure).into())
     })
 }
 
@@ -134,9 +168,11 @@ fn finish<'a>(
     let opened = conflicts::of_faults(&ours.text, &inputs.lines.lines, faults, &mut openings);
     let draft = conflicts::draft(&ours.text, &openings);
     let Some(favor) = inputs.options.favor.filter(|_| !draft.is_clean()) else {
-        let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &ours.reasons);
-        let has_certain_faults = opened.into_iter().all(rests_on_text);
-        return BySyntax { draft, resolutions, missed_folds: Vec::new(), has_certain_faults };
+        let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_deref(), &ours.reasons);
+        let needs_whole_trees =
+            !opened.into_iter().all(|fault| rests_on_text(fault) || removed_name(fault).is_some());
+        let removed_names = faults.iter().filter_map(removed_name).collect();
+        return BySyntax { draft, resolutions, removed_names, needs_whole_trees };
     };
     // By lines keeps more of the other side; by nodes gets the separators right.
     let candidates = match favor {
@@ -158,13 +194,23 @@ fn finish<'a>(
         Some(text) => (Draft::settled(&text), favored(ours)),
         None => (draft, ours.reasons.clone()),
     };
-    let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_ref(), &reasons);
-    BySyntax { draft, resolutions, missed_folds: Vec::new(), has_certain_faults: false }
+    let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_deref(), &reasons);
+    BySyntax { draft, resolutions, removed_names: Vec::new(), needs_whole_trees: true }
 }
 
 /// Whether a fault was found in the texts and the imports, which no fold hides.
 fn rests_on_text(fault: &Fault) -> bool {
     matches!(fault.cause, Cause::ReplacedName { .. } | Cause::BothIntroduced(_) | Cause::UnusedImport(_))
+}
+
+/// The name that a fault is about, if it is sure to be spelt as in the file.
+fn removed_name(fault: &Fault) -> Option<String> {
+    match &fault.cause {
+        Cause::RemovedName { name, .. } | Cause::RemovedImport { name, .. } if name.is_ascii() => {
+            Some(name.clone())
+        }
+        _ => None,
+    }
 }
 
 fn favored(emitted: &Emitted) -> Vec<(Range<usize>, Reason)> {

@@ -1,6 +1,7 @@
 //! The three versions of one merge: their lines at once, their trees when they are first needed.
 
 use std::cell::OnceCell;
+use std::ops::Deref;
 
 use super::{Fallback, MergeOptions};
 use crate::diff::methods::Method;
@@ -17,6 +18,23 @@ pub(super) struct Inputs<'t> {
     pub options: &'t MergeOptions,
     folds: Folds<'t>,
     trees: Sides<OnceCell<Result<Tree<'t>, ParseError>>>,
+}
+
+/// The tree of a merged text, which may be the very text of a side.
+pub(super) enum MergedTree<'v> {
+    Own(Box<Tree<'v>>),
+    OfASide(&'v Tree<'v>),
+}
+
+impl<'v> Deref for MergedTree<'v> {
+    type Target = Tree<'v>;
+
+    fn deref(&self) -> &Tree<'v> {
+        match self {
+            MergedTree::Own(tree) => tree,
+            MergedTree::OfASide(tree) => tree,
+        }
+    }
 }
 
 impl<'t> Inputs<'t> {
@@ -62,12 +80,30 @@ impl<'t> Inputs<'t> {
     }
 
     /// Parses a merged text, which `hunks` make of the base.
-    pub fn parse_merged<'v>(&self, text: &Lines<'v>, hunks: &[Hunk]) -> Result<Tree<'v>, ParseError> {
+    pub fn parse_merged<'v>(
+        &'v self,
+        text: &Lines<'v>,
+        hunks: &[Hunk],
+    ) -> Result<MergedTree<'v>, ParseError> {
+        let parsed = |side: Side| self.trees[side].get()?.as_ref().ok();
+        if let Some(tree) = self.side_with(text.text()).and_then(parsed) {
+            return Ok(MergedTree::OfASide(tree));
+        }
         let added =
             |side: &Side| self.lines.hunks[*side].iter().map(|hunk| hunk.new.len() + 1).sum::<usize>();
         let sides = Side::BRANCHES.into_iter().max_by_key(added).into_iter().chain([Side::Base]);
-        let parsed: Vec<&Tree> = sides.filter_map(|side| self.trees[side].get()?.as_ref().ok()).collect();
-        self.parse(text, hunks, &parsed)
+        let parsed: Vec<&Tree> = sides.filter_map(parsed).collect();
+        self.parse(text, hunks, &parsed).map(|tree| MergedTree::Own(Box::new(tree)))
+    }
+
+    /// The side whose text this is, if any.
+    pub fn side_with(&self, text: &[u8]) -> Option<Side> {
+        Side::BRANCHES.into_iter().find(|&side| self.lines.texts()[side] == text)
+    }
+
+    /// The numbers of the folds that have a word.
+    pub fn folds_with(&self, word: &[u8]) -> impl Iterator<Item = usize> {
+        self.folds.with_word(word)
     }
 
     fn parse<'v>(&self, text: &Lines<'v>, hunks: &[Hunk], similar: &[&Tree]) -> Result<Tree<'v>, ParseError> {

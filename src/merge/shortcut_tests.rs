@@ -4,10 +4,9 @@ use bstr::ByteSlice;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::MergeOptions;
-use super::by_syntax::{BySyntax, merge_by_syntax, merge_trees};
+use super::by_syntax::{BySyntax, Setback, merge_by_syntax, merge_folded, merge_trees};
 use super::inputs::Inputs;
-use crate::syntax::Tree;
+use super::{Cause, MergeOptions};
 use crate::syntax::parse::parse;
 use crate::text::line_merge::LineMerge;
 use crate::text::words::token_ranges;
@@ -27,22 +26,6 @@ fn edited(places: &[usize], suffix: &str) -> String {
     text
 }
 
-fn shape(tree: &Tree) -> Vec<impl PartialEq + std::fmt::Debug + use<>> {
-    let nodes = tree.root().descendants();
-    nodes
-        .map(|node| {
-            (
-                node.kind(),
-                node.range(),
-                node.role(),
-                node.field_id(),
-                node.hash(),
-                node.parent().map(|parent| parent.range()),
-            )
-        })
-        .collect()
-}
-
 proptest! {
     #![proptest_config(crate::seeded(24))]
 
@@ -54,7 +37,7 @@ proptest! {
         let options = MergeOptions::for_path("a.rs");
         let whole = Inputs::new(&lines, options.language.unwrap(), &options);
         let afresh = parse(ours.as_bytes(), whole.language).unwrap();
-        prop_assert_eq!(shape(whole.tree(Side::Ours).unwrap()), shape(&afresh));
+        prop_assert_eq!(whole.tree(Side::Ours).unwrap().shape(), afresh.shape());
 
         let folded = whole.folded(3).unwrap();
         prop_assert!(folded.tree(Side::Ours).unwrap().len() < afresh.len());
@@ -68,6 +51,14 @@ fn with_inputs<T>(path: &str, [base, ours, theirs]: [&str; 3], work: impl Fn(&In
     let texts = Sides { base, ours, theirs }.map(|text| text.replace('@', &"n".repeat(40)).into_bytes());
     let (lines, options) = (LineMerge::new(texts.slices()), MergeOptions::for_path(path));
     work(&Inputs::new(&lines, options.language.unwrap(), &options))
+}
+
+fn missed_folds(folded: &Inputs) -> Vec<usize> {
+    match merge_folded(folded) {
+        Ok(_) => Vec::new(),
+        Err(Setback::Missed(folds)) => folds,
+        Err(Setback::Unclear) => panic!("it needs whole trees"),
+    }
 }
 
 fn assert_merges_as_whole(inputs: &Inputs) {
@@ -86,7 +77,7 @@ fn an_element_that_takes_its_terminator_is_copied_as_it_was_parsed() {
     with_inputs("a.c", [base, &ours, &base.replace("return 1", "return 2")], |inputs| {
         for side in Side::BRANCHES {
             let afresh = parse(inputs.lines.texts()[side], inputs.language).unwrap();
-            assert_eq!(shape(inputs.tree(side).unwrap()), shape(&afresh));
+            assert_eq!(inputs.tree(side).unwrap().shape(), afresh.shape());
         }
     });
 }
@@ -96,7 +87,7 @@ fn a_comment_whose_inner_lines_are_cut_has_the_same_leaf() {
     let base = "/**\n * @\n * @\n */\nclass Bed { int rows; }\n";
     with_inputs("A.java", [base, &base.replace("int", "long"), &base.replace("rows", "beds")], |inputs| {
         let folded = inputs.folded(3).unwrap();
-        assert_eq!(shape(folded.tree(Side::Ours).unwrap()), shape(inputs.tree(Side::Ours).unwrap()));
+        assert_eq!(folded.tree(Side::Ours).unwrap().shape(), inputs.tree(Side::Ours).unwrap().shape());
     });
 }
 
@@ -143,7 +134,7 @@ fn a_fold_that_one_side_has_in_another_function_is_missed() {
     let theirs =
         format!("fn start() {{\n    dig();\n{body}    weed();\n}}\nfn tend() {{\n    start();\n}}\n");
     with_inputs("a.rs", [&base, &base.replace("weed()", "weed(2)"), &theirs], |inputs| {
-        assert!(!merge_trees(&inputs.folded(3).unwrap()).unwrap().missed_folds.is_empty());
+        assert!(!missed_folds(&inputs.folded(3).unwrap()).is_empty());
         assert_merges_as_whole(inputs);
     });
 }
@@ -160,13 +151,52 @@ fn only_the_folds_that_were_missed_are_opened() {
         .replace("weed();\n}\n", "weed();\n}\nfn tend() {\n    start();\n}\n");
     with_inputs("a.rs", [&base, &base.replace("weed()", "weed(2)"), &theirs], |inputs| {
         let folded = inputs.folded(3).unwrap();
-        let opened = folded.opening(&merge_trees(&folded).unwrap().missed_folds).unwrap();
+        let opened = folded.opening(&missed_folds(&folded)).unwrap();
         let is_hidden = |inputs: &Inputs, text: &str| {
             inputs.tree(Side::Base).unwrap().folds().any(|fold| fold.text().contains_str(text))
         };
         assert!(is_hidden(&folded, "(3)") && !is_hidden(&opened, "(3)"));
         assert!(is_hidden(&opened, "fn a9") && is_hidden(&opened, "fn b9"));
-        assert!(merge_trees(&opened).unwrap().missed_folds.is_empty());
+        assert!(missed_folds(&opened).is_empty());
         assert_merges_as_whole(inputs);
     });
+}
+
+#[test]
+fn a_binding_in_a_fold_hides_no_removed_name() {
+    let base = "fn dig() {\n    let rows = 1;\n    a();\n    b();\n}\nfn sow() {\n    let rows = @;\n    c();\n    d();\n}\n";
+    let theirs = base.replace("    let rows = 1;\n", "").replace("d()", "d(rows)");
+    let texts = Sides { base, ours: &base.replace("b()", "b(rows)"), theirs: &theirs };
+    let texts = texts.map(|text| text.replace('@', &"n".repeat(40)).into_bytes());
+    let merge = crate::merge(texts.slices(), &MergeOptions::for_path("a.rs"));
+    let causes: Vec<_> = merge.conflicts().iter().map(|conflict| &conflict.cause).collect();
+    assert_eq!(causes, [&Cause::RemovedName { name: "rows".into(), removed_in: Side::Theirs }]);
+}
+
+#[test]
+fn a_dropped_import_opens_only_the_folds_that_have_its_name() {
+    for (hidden, missed) in [("fn @() {}", 0), ("fn @() { struct Rake; }", 1)] {
+        let base = format!("use shed::Rake;\n\nfn a() {{}}\n{hidden}\nfn b() {{}}\nfn c() {{}}\n");
+        let ours = base
+            .replace("Rake;\n", "Rake;\nuse shed::Hoe;\n")
+            .replace("fn c() {}", "fn c(r: Rake, h: Hoe) {}");
+        with_inputs("a.rs", [&base, &ours, &base.replace("use shed::Rake;\n", "")], |inputs| {
+            let mut folds = missed_folds(&inputs.folded(0).unwrap());
+            folds.dedup();
+            assert_eq!(folds.len(), missed);
+            assert!(!merge_by_syntax(inputs).unwrap().draft.is_clean());
+        });
+    }
+}
+
+#[test]
+fn folded_variants_are_missed_only_if_one_may_have_a_value() {
+    for (variant, is_missed) in [("A@", false), ("A@ = 4", true)] {
+        let base = format!("enum Crop {{\n    {variant},\n    B,\n    C,\n    D,\n    E,\n    F,\n}}\n");
+        let [ours, theirs] = ["F,\n    Pea,", "F,\n    Bean,"].map(|last| base.replace("F,", last));
+        with_inputs("a.rs", [&base, &ours, &theirs], |inputs| {
+            assert_eq!(!missed_folds(&inputs.folded(3).unwrap()).is_empty(), is_missed);
+            assert_merges_as_whole(inputs);
+        });
+    }
 }

@@ -79,7 +79,8 @@ impl Grammar {
         profile: Profile,
     ) -> Self {
         let own = parser.node_kind_count();
-        let mut traits = vec![Traits::default(); own + usize::from(u16::MAX - Kind::TEXT.0) + 1];
+        let mut traits: Vec<_> =
+            (0..=own + usize::from(u16::MAX - Kind::TEXT.0)).map(|_| Traits::default()).collect();
         let mut by_name = HashMap::<&str, Vec<usize>>::with_capacity_and_hasher(own, Default::default());
         for id in (0..own as u16).filter(|&id| parser.node_kind_is_named(id)) {
             by_name.entry(parser.node_kind_for_id(id).unwrap_or_default()).or_default().push(id.into());
@@ -192,6 +193,14 @@ mod tests {
         selectors.extend(conditions.iter().map(|condition| &condition.path));
         selectors.iter().for_each(|selector| selector.mentions(&mut kinds, &mut fields));
         (kinds, fields)
+    }
+
+    #[test]
+    fn every_binding_has_its_names_inside_it() {
+        for language in Language::all() {
+            let mut names = language.grammar().profile.bindings.iter().flat_map(|rule| &rule.names);
+            assert!(names.all(Selector::stays_inside), "{language:?}");
+        }
     }
 
     #[test]

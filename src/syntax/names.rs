@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::profile::BindingRule;
 use super::select::fits;
-use super::{Node, NodeId, Tree};
+use super::{Node, NodeId, Role, Tree};
 use crate::text::words::{is_word_byte, token_ranges};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,8 +24,11 @@ struct Scope {
     from: usize,
 }
 
+/// It knows only the words that it was asked for.
 pub(crate) struct Names<'a> {
     tree: &'a Tree<'a>,
+    /// What may be a use of one of them, in the text's order.
+    uses: Vec<(Name<'a>, Range<usize>)>,
     scopes: HashMap<Name<'a>, Vec<Scope>>,
     /// Leaves and imports that bind a name, and so are no use of one.
     binders: HashSet<NodeId>,
@@ -34,21 +37,34 @@ pub(crate) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn of(tree: &'a Tree<'a>) -> Self {
+    pub fn of(tree: &'a Tree<'a>, is_wanted: impl Fn(&[u8]) -> bool) -> Self {
         let mut names = Names {
             tree,
+            uses: Vec::new(),
             scopes: HashMap::default(),
             binders: HashSet::default(),
             globs: HashSet::default(),
         };
-        let grammar = tree.grammar;
+        let (grammar, mut wanted) = (tree.grammar, Vec::new());
+        // A rule finds its names below its node, so most nodes need not be asked.
+        let mut has_wanted = vec![false; tree.len()];
         for node in tree.nodes() {
+            if node.is_leaf() && node.role() != Role::Comment && is_wanted(node.text()) {
+                node.ancestors().all(|outer| !std::mem::replace(&mut has_wanted[outer.id as usize], true));
+                wanted.push(node);
+            } else if node.traits().literal {
+                wanted.push(node);
+            }
             let rules = node.traits().bindings.iter().map(|&index| &grammar.profile.bindings[index]);
-            rules.filter(|rule| fits(&rule.when, &rule.unless, node)).for_each(|rule| names.bind(rule, node));
-            if let Some(core) = node.core().filter(|_| node.is_entry()) {
+            rules
+                .filter(|rule| has_wanted[node.id as usize] && fits(&rule.when, &rule.unless, node))
+                .for_each(|rule| names.bind(rule, node));
+            if let Some(core) = node.is_entry().then(|| node.core()).flatten() {
                 names.import(core);
             }
         }
+        wanted.into_iter().for_each(|leaf| names.note_uses(leaf));
+        names.uses.retain(|(name, _)| is_wanted(name.text));
         names
     }
 
@@ -101,32 +117,28 @@ impl<'a> Names<'a> {
             || (self.tree.grammar.profile.names.implicit_members && visible(Name { member: true, ..name }))
     }
 
-    /// The uses of the `wanted` words that no binding in this file explains, in the text's order.
-    pub fn unresolved(&self, wanted: impl Fn(&[u8]) -> bool) -> Vec<(Name<'a>, Range<usize>)> {
-        let rules = &self.tree.grammar.profile.names;
-        let text = self.tree.text;
-        let mut found = Vec::new();
-        for leaf in self.tree.nodes().filter(|node| node.is_leaf()) {
-            let traits = leaf.traits();
-            if traits.literal && !rules.interpolations.is_empty() {
-                let ranges =
-                    token_ranges(leaf.text()).map(|word| leaf.start() + word.start..leaf.start() + word.end);
-                let used = ranges.filter(|word| {
-                    is_word_byte(text[word.start]) && follows(&text[..word.start], &rules.interpolations)
-                });
-                found.extend(used.map(|word| (Name { text: &text[word.clone()], member: false }, word)));
-            } else if (traits.uses_name || traits.uses_member)
-                && wanted(leaf.text())
-                && !self.binders.contains(&leaf.id)
-                && !rules.unless.iter().any(|condition| condition.holds(leaf))
-            {
-                let member = traits.uses_member
-                    || follows(text[..leaf.start()].trim_ascii_end(), &rules.member_prefixes);
-                found.push((Name { text: leaf.text(), member }, leaf.range()));
-            }
+    fn note_uses(&mut self, leaf: Node<'a>) {
+        let (rules, text, traits) = (&self.tree.grammar.profile.names, self.tree.text, leaf.traits());
+        if traits.literal && !rules.interpolations.is_empty() {
+            let ranges =
+                token_ranges(leaf.text()).map(|word| leaf.start() + word.start..leaf.start() + word.end);
+            let used = ranges.filter(|word| {
+                is_word_byte(text[word.start]) && follows(&text[..word.start], &rules.interpolations)
+            });
+            self.uses.extend(used.map(|word| (Name { text: &text[word.clone()], member: false }, word)));
+        } else if (traits.uses_name || traits.uses_member)
+            && !self.binders.contains(&leaf.id)
+            && !rules.unless.iter().any(|condition| condition.holds(leaf))
+        {
+            let member =
+                traits.uses_member || follows(text[..leaf.start()].trim_ascii_end(), &rules.member_prefixes);
+            self.uses.push((Name { text: leaf.text(), member }, leaf.range()));
         }
-        found.retain(|(name, range)| wanted(name.text) && !self.resolves(*name, range.start));
-        found
+    }
+
+    /// The uses that no binding in this file explains, in the text's order.
+    pub fn unresolved(&self) -> Vec<(Name<'a>, Range<usize>)> {
+        self.uses.iter().filter(|(name, range)| !self.resolves(*name, range.start)).cloned().collect()
     }
 }
 

@@ -16,6 +16,7 @@
 //! | `<`, `-` | the siblings before this node, the named one just before it |
 //! | `^` | what is attached to this node, such as its attributes |
 
+use bstr::ByteSlice;
 use serde::Deserialize;
 
 use super::{Node, Role};
@@ -140,6 +141,15 @@ impl Selector {
         self.alternatives.iter().find_map(answer).unwrap_or(false)
     }
 
+    /// Whether it finds nothing outside the node that it starts from.
+    #[cfg(test)]
+    pub(super) fn stays_inside(&self) -> bool {
+        let leaves = |step: &Step| {
+            matches!(step, Step::Parent | Step::Around(_) | Step::Earlier | Step::Previous | Step::Attached)
+        };
+        !self.alternatives.iter().flatten().any(leaves)
+    }
+
     /// The kinds and the fields that it names, for the test of the profiles.
     #[cfg(test)]
     pub(super) fn mentions<'s>(&'s self, kinds: &mut Vec<&'s str>, fields: &mut Vec<&'s str>) {
@@ -159,6 +169,8 @@ impl Selector {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Condition {
     pub(super) path: Selector,
+    /// No node without this in its text leads anywhere. It spares a look into folds.
+    needs: Option<String>,
     /// Its text is one of these.
     is: Option<Vec<String>>,
     /// Its text starts with one of these.
@@ -177,7 +189,8 @@ impl Condition {
     }
 
     pub fn holds(&self, node: Node) -> bool {
-        self.path.any(node, |found| self.is_passed_by(found))
+        self.needs.as_ref().is_none_or(|sign| node.text().contains_str(sign))
+            && self.path.any(node, |found| self.is_passed_by(found))
     }
 
     fn is_passed_by(&self, node: Node) -> bool {

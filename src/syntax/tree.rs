@@ -84,6 +84,22 @@ impl Tree<'_> {
         (0..self.nodes.len() as NodeId).map(|id| self.node(id))
     }
 
+    /// All that must be the same, however it was parsed.
+    #[cfg(test)]
+    pub fn shape(&self) -> Vec<impl PartialEq + fmt::Debug> {
+        let facts = |node: Node| {
+            (
+                node.kind(),
+                node.range(),
+                node.role(),
+                node.field_id(),
+                node.hash(),
+                node.parent().map(Node::range),
+            )
+        };
+        self.root().descendants().map(facts).collect()
+    }
+
     /// The leaves that reach into a range, in the order of the text.
     pub fn overlapping(&self, range: Range<usize>) -> impl Iterator<Item = Node<'_>> {
         let mut pending = vec![self.root()];

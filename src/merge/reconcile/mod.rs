@@ -62,12 +62,10 @@ impl<'a> Reconciler<'a> {
         self.differ.budget.check().map(|()| items)
     }
 
-    /// The numbers of the folds whose elements a rule asked for, or that were in code that moved. They rise.
+    /// The numbers of the folds whose elements a rule asked for, or that were in code that moved.
     pub fn missed_folds(&self) -> Vec<usize> {
         self.edit_trees.iter().filter_map(OnceCell::get).for_each(EditTrees::miss_folds_adrift);
-        let mut numbers: Vec<usize> = self.trees.iter().flat_map(|tree| tree.missed_folds()).collect();
-        numbers.sort_unstable();
-        numbers
+        self.trees.iter().flat_map(|tree| tree.missed_folds()).collect()
     }
 
     fn merge(&self, versions: Sides<Node<'a>>, out: &mut Vec<Item<'a>>) {

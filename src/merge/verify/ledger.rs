@@ -4,18 +4,18 @@
 //! allows as much as the lines that both sides added, or both removed, could explain. It reads
 //! plain words and signs, comments too. Imports are counted by their full path.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
-use super::imports::Imports;
+use super::imports::{Imports, Statement};
 use super::{Fault, Undecided, Verifier};
 use crate::merge::{Cause, Fallback};
 use crate::syntax::Node;
 use crate::syntax::dialects::Import;
 use crate::syntax::keys::place;
-use crate::text::lines::{Hunk, Lines};
 use crate::text::words::{is_word_byte, token_ranges, tokens, words};
 use crate::text::{Side, Sides};
 
@@ -31,11 +31,16 @@ impl Change {
     }
 }
 
-#[derive(Default)]
 struct Account {
     ours: Change,
     theirs: Change,
-    merged: Change,
+    balance: Balance,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Balance {
+    /// What the merge added, less what the two sides added together.
+    surplus: i64,
     /// Allowed either way.
     leeway: i64,
 }
@@ -43,31 +48,23 @@ struct Account {
 impl Account {
     /// By how much the merge is under (negative) or over what the sides explain.
     fn excess(&self) -> i64 {
-        let both = self.ours.net() + self.theirs.net();
-        let least = both - self.ours.added.min(self.theirs.added) - self.leeway;
-        let most = both + self.ours.removed.min(self.theirs.removed) + self.leeway;
-        self.merged.net() - self.merged.net().clamp(least, most)
+        let Balance { surplus, leeway } = self.balance;
+        let least = -self.ours.added.min(self.theirs.added) - leeway;
+        let most = self.ours.removed.min(self.theirs.removed) + leeway;
+        surplus - surplus.clamp(least, most)
     }
 }
 
-struct Ledger<'l>(HashMap<&'l [u8], Account>);
+#[derive(Default)]
+struct Ledger<'l>(HashMap<&'l [u8], Balance>);
 
 impl<'l> Ledger<'l> {
-    fn enter(&mut self, text: &'l [u8], book: impl Fn(&mut Account)) {
-        tokens(text).for_each(|token| book(self.0.entry(token).or_default()));
+    fn enter(&mut self, text: &'l [u8], surplus: i64) {
+        tokens(text).for_each(|token| self.0.entry(token).or_default().surplus += surplus);
     }
 
-    fn enter_hunks(
-        &mut self,
-        base: &Lines<'l>,
-        changed: &Lines<'l>,
-        hunks: &[Hunk],
-        column: fn(&mut Account) -> &mut Change,
-    ) {
-        for hunk in hunks {
-            self.enter(base.slice(hunk.old.clone()), |account| column(account).removed += 1);
-            self.enter(changed.slice(hunk.new.clone()), |account| column(account).added += 1);
-        }
+    fn allow(&mut self, text: &[u8]) {
+        tokens(text).for_each(|token| self.0.get_mut(token).into_iter().for_each(|own| own.leeway += 1));
     }
 }
 
@@ -95,23 +92,19 @@ impl Verifier<'_, '_> {
         undecided: &Undecided,
         counts: impl Fn(&[u8], &Account) -> bool,
     ) -> Result<Vec<Fault>, Fallback> {
-        let (inputs, trees) = (self.inputs.lines, self.inputs.trees()?);
-        let base = &inputs.lines.base;
-        let mut ledger = Ledger(self.table_for_changed_words());
-        ledger.enter_hunks(base, &inputs.lines.ours, &inputs.hunks.ours, |account| &mut account.ours);
-        ledger.enter_hunks(base, &inputs.lines.theirs, &inputs.hunks.theirs, |account| &mut account.theirs);
-        ledger.enter_hunks(base, &self.lines, &self.hunks, |account| &mut account.merged);
+        let (mut ledger, trees) = (self.ledger(), self.inputs.trees()?);
         for text in undecided.iter().flat_map(|change| change.old.iter().chain(&change.new)) {
-            ledger.enter(text, |account| account.leeway += 1);
+            ledger.allow(text);
         }
         let suspects = |ledger: &Ledger<'_>| -> Vec<(Vec<u8>, i64)> {
             let separators =
                 trees.base.grammar.profile.lists.iter().filter_map(|list| list.separator.as_deref());
             let is_separator =
                 |token: &[u8]| separators.clone().any(|separator| separator.as_bytes() == token);
-            let off = ledger.0.iter().filter(|(token, account)| {
-                account.excess() != 0 && !is_separator(token) && counts(token, account)
-            });
+            let open = ledger.0.iter().filter(|(_, balance)| balance.surplus.abs() > balance.leeway);
+            let off = open.map(|(token, &balance)| (token, self.account(token, balance))).filter(
+                |(token, account)| account.excess() != 0 && !is_separator(token) && counts(token, account),
+            );
             let mut off: Vec<_> = off.map(|(token, account)| (token.to_vec(), account.excess())).collect();
             off.sort_by(|one, other| other.0.len().cmp(&one.0.len()).then(one.cmp(other)));
             off
@@ -128,9 +121,46 @@ impl Verifier<'_, '_> {
         Ok(suspects(&ledger).into_iter().take(20).map(fault).collect())
     }
 
+    /// Lines that the merge changes just as a side does cancel out, and are not read.
+    fn ledger(&self) -> Ledger<'_> {
+        let inputs = self.inputs.lines;
+        let mut passages = HashMap::<&[u8], i64>::default();
+        let sides = Side::BRANCHES.map(|side| (&inputs.lines[side], &inputs.hunks[side], -1));
+        for (lines, hunks, sign) in sides.into_iter().chain([(&self.lines, &self.hunks, 1)]) {
+            for hunk in hunks {
+                *passages.entry(inputs.lines.base.slice(hunk.old.clone())).or_default() -= sign;
+                *passages.entry(lines.slice(hunk.new.clone())).or_default() += sign;
+            }
+        }
+        let mut ledger = Ledger::default();
+        for (text, surplus) in passages.into_iter().filter(|&(_, surplus)| surplus != 0) {
+            ledger.enter(text, surplus);
+        }
+        ledger
+    }
+
+    fn account(&self, token: &[u8], balance: Balance) -> Account {
+        let Sides { ours, theirs, .. } = match *token {
+            [sign] if !is_word_byte(sign) => self.changed_signs(sign),
+            _ => self.changed_words().get(token).copied().unwrap_or_default(),
+        }
+        .map(|(removed, added)| Change { added: added as i64, removed: removed as i64 });
+        Account { ours, theirs, balance }
+    }
+
+    /// How often each side has a sign on removed and on added lines.
+    fn changed_signs(&self, sign: u8) -> Sides<(usize, usize)> {
+        let (inputs, count) = (self.inputs.lines, |text| memchr::memchr_iter(sign, text).count());
+        Sides::from_fn(|side| {
+            let hunks = inputs.hunks[side].iter();
+            let removed = hunks.clone().map(|hunk| count(inputs.lines.base.slice(hunk.old.clone())));
+            (removed.sum(), hunks.map(|hunk| count(inputs.lines[side].slice(hunk.new.clone()))).sum())
+        })
+    }
+
     /// Imports are spelt anew. And where both sides changed, a diff of lines keeps common lines that
     /// merely look the same, such as `}`, and so hides that both sides removed or added them.
-    fn allow_for_respelling<'l>(&'l self, ledger: &mut Ledger<'l>, imports: Imports<'l>) {
+    fn allow_for_respelling(&self, ledger: &mut Ledger, imports: Imports) {
         let statements = imports.inputs;
         let hashes = statements.map(|all| all.iter().map(|(entry, _)| entry.hash()).collect::<HashSet<_>>());
         let changed = statements
@@ -140,7 +170,7 @@ impl Verifier<'_, '_> {
             .filter(|(entry, _)| !hashes.iter().all(|own| own.contains(&entry.hash())));
         let respelt = imports.merged.iter().filter(|(entry, _)| !hashes.base.contains(&entry.hash()));
         for leaf in changed.chain(respelt).flat_map(|(entry, _)| entry.code()) {
-            ledger.enter(leaf.text(), |account| account.leeway += 1);
+            ledger.allow(leaf.text());
         }
         let lines = self.inputs.lines;
         let mut counts = HashMap::<&[u8], usize>::default();
@@ -154,7 +184,7 @@ impl Verifier<'_, '_> {
             let is_common = |line: &&[u8]| {
                 words(line).count() < 2 || counts.get(line.trim_ascii()).is_some_and(|&count| count > 1)
             };
-            kept.filter(is_common).for_each(|line| ledger.enter(line, |account| account.leeway += 1));
+            kept.filter(is_common).for_each(|line| ledger.allow(line));
         }
     }
 
@@ -178,22 +208,14 @@ impl Verifier<'_, '_> {
     /// moves with its function changes its place, and one path may be imported at several.
     fn unbalanced_imports(&self) -> Result<Vec<Fault>, Fallback> {
         let Imports { inputs, merged } = self.imports()?;
-        let mut found = HashMap::<&Import, (Sides<Vec<Node>>, Vec<Node>)>::default();
-        for side in Side::ALL {
-            for (entry, imports) in inputs[side] {
-                imports.iter().for_each(|import| found.entry(import).or_default().0[side].push(*entry));
-            }
+        let changed = with_a_surplus(inputs, &merged);
+        if changed.is_empty() {
+            return Ok(Vec::new());
         }
-        for (entry, imports) in &merged {
-            imports.iter().for_each(|import| found.entry(import).or_default().1.push(*entry));
-        }
-        // Nearly all are in each text equally often.
-        let mut changed: Vec<_> = found
-            .into_iter()
-            .filter(|(_, (inputs, merged))| inputs.iter().any(|own| own.len() != merged.len()))
-            .collect();
-        changed.sort_unstable_by_key(|&(import, _)| import);
-        let faults = changed.into_iter().filter_map(|(import, (inputs, merged))| {
+        let (mut in_inputs, mut in_merged) = (inputs.map(entries_by_import), entries_by_import(&merged));
+        let faults = changed.into_iter().filter_map(|import| {
+            let inputs = Sides::from_fn(|side| in_inputs[side].remove(import).unwrap_or_default());
+            let merged = in_merged.remove(import).unwrap_or_default();
             let excess_among = |counts: &dyn Fn(&Node) -> bool| {
                 let count = |entries: &Vec<Node>| entries.iter().filter(|entry| counts(entry)).count() as i64;
                 let counts = inputs.as_ref().map(count);
@@ -201,13 +223,9 @@ impl Verifier<'_, '_> {
                     added: (now - counts.base).max(0),
                     removed: (counts.base - now).max(0),
                 };
-                Account {
-                    ours: change(counts.ours),
-                    theirs: change(counts.theirs),
-                    merged: change(count(&merged)),
-                    leeway: 0,
-                }
-                .excess()
+                let (ours, theirs) = (change(counts.ours), change(counts.theirs));
+                let surplus = count(&merged) - counts.base - ours.net() - theirs.net();
+                Account { ours, theirs, balance: Balance { surplus, leeway: 0 } }.excess()
             };
             let excess = excess_among(&|_| true);
             let scope = |entry: &Node| entry.parent().map(place);
@@ -228,4 +246,30 @@ impl Verifier<'_, '_> {
         });
         Ok(faults.collect())
     }
+}
+
+/// The imports, in order, whose number the merge changes otherwise than the two sides together.
+fn with_a_surplus<'s, 'a>(
+    inputs: Sides<&'s [Statement<'a>]>,
+    merged: &'s [Statement<'a>],
+) -> Vec<&'s Import<'a>> {
+    // Whole statements cancel out first, as nearly all do.
+    let mut statements = HashMap::<&[u8], (i64, &[Import])>::default();
+    for (own, sign) in [(inputs.base, 1), (inputs.ours, -1), (inputs.theirs, -1), (merged, 1)] {
+        own.iter()
+            .for_each(|(entry, imports)| statements.entry(entry.text()).or_insert((0, imports)).0 += sign);
+    }
+    let mut surpluses = BTreeMap::<&Import, i64>::new();
+    for (surplus, imports) in statements.into_values().filter(|&(surplus, _)| surplus != 0) {
+        imports.iter().for_each(|import| *surpluses.entry(import).or_default() += surplus);
+    }
+    surpluses.into_iter().filter(|&(_, surplus)| surplus != 0).map(|(import, _)| import).collect()
+}
+
+fn entries_by_import<'s, 'a>(statements: &'s [Statement<'a>]) -> HashMap<&'s Import<'a>, Vec<Node<'a>>> {
+    let mut entries = HashMap::<_, Vec<_>>::default();
+    for (entry, imports) in statements {
+        imports.iter().for_each(|import| entries.entry(import).or_default().push(*entry));
+    }
+    entries
 }

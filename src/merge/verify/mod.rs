@@ -26,11 +26,11 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::emit::Placed;
-use super::inputs::Inputs;
+use super::inputs::{Inputs, MergedTree};
 use super::{Cause, Fallback};
+use crate::syntax::Node;
 use crate::syntax::keys::place;
 use crate::syntax::parse::ParseError;
-use crate::syntax::{Node, Tree};
 use crate::text::lines::{Hunk, Lines, diff_lines};
 use crate::text::words::words;
 use crate::text::{Side, Sides};
@@ -57,9 +57,11 @@ pub(super) struct Verifier<'v, 't> {
     /// From the base to the merged text.
     pub hunks: Vec<Hunk>,
     /// `None` if the grammar makes nothing of it.
-    pub tree: Option<Tree<'v>>,
+    pub tree: Option<MergedTree<'v>>,
+    /// It is one side's text, which is common where every change of the other is in a conflict.
+    is_a_side: bool,
     changed_words: OnceCell<ChangedWords<'t>>,
-    input_imports: OnceCell<Sides<Vec<imports::Statement<'v>>>>,
+    input_imports: OnceCell<imports::OfInputs<'v>>,
     new_lines: RefCell<Sides<HashMap<usize, bool>>>,
 }
 
@@ -75,8 +77,11 @@ type Undecided<'a> = [LeftOut<'a>];
 
 impl<'v, 't> Verifier<'v, 't> {
     pub fn new(inputs: &'v Inputs<'t>, text: &'v [u8]) -> Result<Self, Fallback> {
-        let lines = Lines::new(text);
-        let hunks = diff_lines(&inputs.lines.lines.base, &lines);
+        let (lines, side) = (Lines::new(text), inputs.side_with(text));
+        let hunks = match side {
+            Some(side) => inputs.lines.hunks[side].clone(),
+            None => diff_lines(&inputs.lines.lines.base, &lines),
+        };
         let tree = match inputs.parse_merged(&lines, &hunks) {
             Ok(tree) => Some(tree),
             Err(ParseError::Unparsable) => None,
@@ -87,6 +92,7 @@ impl<'v, 't> Verifier<'v, 't> {
             lines,
             hunks,
             tree,
+            is_a_side: side.is_some(),
             changed_words: OnceCell::new(),
             input_imports: OnceCell::new(),
             new_lines: RefCell::default(),
@@ -110,19 +116,15 @@ impl<'v, 't> Verifier<'v, 't> {
         })
     }
 
-    /// An empty table that will seldom have to grow.
-    fn table_for_changed_words<K, V>(&self) -> HashMap<K, V> {
-        const MOST_EXPECTED: usize = 1000;
-        let hunks = self.inputs.lines.hunks.iter().flatten();
-        let lines: usize = hunks.map(|hunk| hunk.old.len() + hunk.new.len()).sum();
-        HashMap::with_capacity_and_hasher(MOST_EXPECTED.min(2 * lines), Default::default())
-    }
-
     /// For each word on changed lines: how often each side has it on removed and on added ones.
     fn changed_words(&self) -> &ChangedWords<'t> {
         self.changed_words.get_or_init(|| {
             let lines = self.inputs.lines;
-            let mut counts: ChangedWords = self.table_for_changed_words();
+            const MOST_EXPECTED: usize = 1000;
+            let changed: usize =
+                lines.hunks.iter().flatten().map(|hunk| hunk.old.len() + hunk.new.len()).sum();
+            let mut counts =
+                ChangedWords::with_capacity_and_hasher(MOST_EXPECTED.min(2 * changed), Default::default());
             for side in Side::BRANCHES {
                 for hunk in &lines.hunks[side] {
                     words(lines.lines.base.slice(hunk.old.clone()))
@@ -157,8 +159,12 @@ impl<'v, 't> Verifier<'v, 't> {
             self.inputs.language.grammar().dialect.mixtures(self.lines.text(), self.inputs.lines.texts());
         let mixtures =
             mixtures.into_iter().map(|flaw| self.fault(flaw.range, Cause::Inconsistent(flaw.rule)));
-        Ok([self.duplicates()?, self.removed_names(undecided)?, self.revived(undecided)?, mixtures.collect()]
-            .concat())
+        // These two look for more of something than a side has.
+        let excesses = match self.is_a_side {
+            true => Vec::new(),
+            false => [self.duplicates()?, self.removed_names(undecided)?].concat(),
+        };
+        Ok([excesses, self.revived(undecided)?, mixtures.collect()].concat())
     }
 
     /// The checks for a text that a merge of lines made, or a person.

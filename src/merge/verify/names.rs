@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{Fault, Undecided, Verifier, explained};
 use crate::merge::{Cause, Fallback};
@@ -16,7 +16,8 @@ use crate::text::{Side, Sides};
 
 impl<'t> Verifier<'_, 't> {
     pub(super) fn removed_names(&self, undecided: &Undecided) -> Result<Vec<Fault>, Fallback> {
-        let Some(tree) = self.tree.as_ref().filter(|tree| !tree.grammar.profile.names.uses.is_empty()) else {
+        let Some(tree) = self.tree.as_deref().filter(|tree| !tree.grammar.profile.names.uses.is_empty())
+        else {
             return Ok(Vec::new());
         };
         let mut suspects = self.crossing_words();
@@ -29,40 +30,43 @@ impl<'t> Verifier<'_, 't> {
         if suspects.is_empty() {
             return Ok(Vec::new());
         }
-        let merged = Names::of(tree);
+        let merged = Names::of(tree, |word| suspects.contains_key(word));
         let mut uses = BTreeMap::<Name, Vec<Range<usize>>>::new();
-        merged
-            .unresolved(|word| suspects.contains_key(word))
-            .into_iter()
-            .for_each(|(name, at)| uses.entry(name).or_default().push(at));
+        merged.unresolved().into_iter().for_each(|(name, at)| uses.entry(name).or_default().push(at));
         // A binding went away, or moved to where the use cannot see it.
-        uses.retain(|name, _| suspects[name.text].1 || merged.binds(*name));
+        let may_be_bound_in_a_fold = |name: &Name| self.inputs.folds_with(name.text).next().is_some();
+        uses.retain(|name, _| suspects[name.text].1 || merged.binds(*name) || may_be_bound_in_a_fold(name));
         if uses.is_empty() {
             return Ok(Vec::new());
         }
-        let base = Names::of(self.inputs.tree(Side::Base)?);
+        let left: HashSet<&[u8]> = uses.keys().map(|name| name.text).collect();
+        let names_in = |side| Ok(Names::of(self.inputs.tree(side)?, |word| left.contains(word)));
+        let base = names_in(Side::Base)?;
         uses.retain(|name, _| base.binds(*name));
         if uses.is_empty() {
             return Ok(Vec::new());
         }
-        let names = Sides {
-            base,
-            ours: Names::of(self.inputs.tree(Side::Ours)?),
-            theirs: Names::of(self.inputs.tree(Side::Theirs)?),
-        };
-        let unresolved = names.as_ref().map(|names| names.unresolved(|word| suspects.contains_key(word)));
+        let names = Sides { base, ours: names_in(Side::Ours)?, theirs: names_in(Side::Theirs)? };
+        let unresolved = names.as_ref().map(Names::unresolved);
         let mut faults = Vec::new();
         for (name, ranges) in uses {
             let counts = unresolved.as_ref().map(|all| all.iter().filter(|(own, _)| *own == name).count());
+            // Counts that may be too high excuse nothing. A fault then makes the merge open the fold.
+            let is_unsure = counts.iter().any(|&count| count > 0) && may_be_bound_in_a_fold(&name);
+            let most = if is_unsure {
+                (counts.ours + counts.theirs).saturating_sub(counts.base)
+            } else {
+                explained(counts)
+            };
             // A side that still uses the name, or imports with a new glob, gets it from elsewhere.
             let lost_it = |side: Side| {
-                counts[side] <= counts.base && (name.member || names[side].globs.is_subset(&names.base.globs))
+                (is_unsure || counts[side] <= counts.base)
+                    && (name.member || names[side].globs.is_subset(&names.base.globs))
             };
             let removers =
                 Side::BRANCHES.into_iter().filter(|&side| suspects[name.text].0[side] && lost_it(side));
-            let Some(removed_in) = removers
-                .min_by_key(|&side| names[side].binds(name))
-                .filter(|_| ranges.len() > explained(counts))
+            let Some(removed_in) =
+                removers.min_by_key(|&side| names[side].binds(name)).filter(|_| ranges.len() > most)
             else {
                 continue;
             };

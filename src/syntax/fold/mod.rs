@@ -19,6 +19,7 @@ use super::parse::{ParseError, Shortcuts, parse_with};
 use super::skeleton::{Cut, Holds};
 use super::{Language, Tree};
 use crate::text::lines::{Hunk, Lines, map_range};
+use crate::text::words::count_word;
 use outline::Quote;
 pub(crate) use touch::Touch;
 
@@ -80,10 +81,17 @@ impl<'t> Folds<'t> {
     /// All but the folds with these numbers, which rise, if that is enough to pay.
     pub fn without(&self, opened: &[usize]) -> Option<Self> {
         let mut are_open = (0..).map(|number| opened.binary_search(&number).is_ok());
-        let stays = |cut: &&Cut| cut.holds == Holds::Prose || are_open.next() == Some(false);
+        let stays = |cut: &&Cut| cut.holds != Holds::Fold || are_open.next() == Some(false);
         let rest = Folds { cuts: self.cuts.iter().filter(stays).cloned().collect(), ..*self };
         let all = self.base.text().len();
         (all - rest.hidden_bytes() <= all / PARSED_AGAIN_ONE_IN).then_some(rest)
+    }
+
+    /// The numbers of those that have a word.
+    pub fn with_word(&self, word: &[u8]) -> impl Iterator<Item = usize> {
+        let folds = self.cuts.iter().filter(|cut| cut.holds == Holds::Fold).enumerate();
+        let having = folds.filter(|(_, fold)| count_word(self.base.slice(fold.range.clone()), word) > 0);
+        having.map(|(number, _)| number)
     }
 
     fn hidden_bytes(&self) -> usize {
@@ -102,9 +110,10 @@ impl<'t> Folds<'t> {
         similar: &[&Tree],
     ) -> Result<Tree<'v>, ParseError> {
         let in_text = |cut: &Cut| {
-            let range = text.bytes(map_range(hunks, &cut.range));
-            (text.text()[range.clone()] == *self.base.slice(cut.range.clone()))
-                .then_some(Cut { range, ..*cut })
+            let (own, near) = (self.base.slice(cut.range.clone()), text.bytes(map_range(hunks, &cut.range)));
+            // A diff may pair some of a cut's lines with others that look the same. Then `near` is wider.
+            let start = near.start + only_place(own, &text.text()[near])?;
+            Some(Cut { range: start..start + own.len(), ..*cut })
         };
         let cuts: Option<Vec<_>> = self.cuts.iter().map(in_text).collect();
         let cuts = cuts.filter(|cuts| cuts.is_sorted_by(|one, next| one.range.end <= next.range.start));
@@ -113,5 +122,26 @@ impl<'t> Folds<'t> {
             self.language,
             Shortcuts { cuts: &cuts.ok_or(ParseError::Unparsable)?, similar },
         )
+    }
+}
+
+/// Where a text has some whole lines, if it has them once.
+fn only_place(lines: &[u8], text: &[u8]) -> Option<usize> {
+    if text == lines {
+        return Some(0);
+    }
+    let mut starts = memchr::memmem::find_iter(text, lines).filter(|&at| at == 0 || text[at - 1] == b'\n');
+    starts.next().filter(|_| starts.next().is_none())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_have_a_place_only_if_they_are_there_once_and_whole() {
+        assert_eq!(only_place(b"b\n", b"ab\nb\nc\n"), Some(3));
+        assert_eq!(only_place(b"b\n", b"b\nb\n"), None);
+        assert_eq!(only_place(b"b\n", b"ab\n"), None);
     }
 }

@@ -55,8 +55,8 @@ impl Doubter<'_, '_, '_> {
             return Vec::new();
         }
         let imported = self.imports.inputs.map(names_of);
-        let unresolved =
-            Names::of(self.tree).unresolved(|word| dropped.iter().any(|(name, _)| *name == word));
+        let wanted: HashSet<&[u8]> = dropped.iter().map(|&(name, _)| name).collect();
+        let unresolved = Names::of(self.tree, |word| wanted.contains(word)).unresolved();
         let adds_code = Sides::from_fn(|side| {
             let mut added = lines.hunks[side].iter().flat_map(|hunk| self.names_in(side, hunk.new.clone()));
             self.tree.grammar.profile.names.unnamed_imports
@@ -81,7 +81,7 @@ impl Doubter<'_, '_, '_> {
 }
 
 fn names_of<'a>(statements: &[Statement<'a>]) -> HashSet<&'a [u8]> {
-    statements.iter().flat_map(|(_, imports)| imports).filter_map(name_of).collect()
+    statements.iter().flat_map(|(_, imports)| imports.iter()).filter_map(name_of).collect()
 }
 
 fn name_of<'a>(import: &Import<'a>) -> Option<&'a [u8]> {

@@ -18,7 +18,8 @@ type Route<'a> = Vec<&'a [u8]>;
 impl Doubter<'_, '_, '_> {
     pub(super) fn rerouted_imports(&self) -> Vec<Fault> {
         let merged = &self.imports.merged;
-        let imports = self.imports.inputs.map(|all| all.iter().flat_map(|(_, own)| own).collect::<Vec<_>>());
+        let imports =
+            self.imports.inputs.map(|all| all.iter().flat_map(|(_, own)| own.iter()).collect::<Vec<_>>());
         let paths = imports.as_ref().map(|all| all.iter().map(|one| &one.path).collect::<HashSet<_>>());
         let mut faults = Vec::new();
         for side in Side::BRANCHES {
