@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 use super::limits::MAX_DEPTH;
 use super::parser::Parsed;
 use super::reuse::{Built, Identity, Site};
-use super::skeleton::Skeleton;
+use super::skeleton::{Cut, Holds, Skeleton};
 use super::tree::{NO_NODE, NodeData};
 use super::{Grammar, Kind, Limit, Node, NodeId, Role, Tree};
 use crate::text::lines::{count_newlines, indentation, later_margin};
@@ -41,8 +41,8 @@ pub(super) struct Builder<'t, 'f> {
     open: Vec<Open>,
     /// Every visible byte before this is in a leaf.
     covered: usize,
-    /// The folds that have no leaf yet.
-    folds: &'f [Range<usize>],
+    /// Those that have no leaves yet.
+    cuts: &'f [Cut],
     scratch: Vec<u8>,
     /// The element that was last offered for reuse.
     pub offered: Option<(NodeId, Identity)>,
@@ -69,13 +69,13 @@ pub(super) fn build<'t>(
         depth: 1,
         missed_folds: Default::default(),
     };
-    let folds = &skeleton.folds().collect::<Vec<_>>();
+    let cuts = &skeleton.between_leaves();
     let mut builder = Builder {
         tree,
         pending: Vec::new(),
         open: Vec::new(),
         covered: 0,
-        folds,
+        cuts,
         scratch: Vec::new(),
         offered: None,
     };
@@ -151,12 +151,15 @@ impl Builder<'_, '_> {
 
     /// Makes a leaf of any visible text before `at` that the grammar gave no node.
     fn cover_to(&mut self, at: usize) {
-        while let Some(fold) = self.folds.first().filter(|fold| fold.end <= at) {
-            self.folds = &self.folds[1..];
+        while let Some(Cut { range, holds }) = self.cuts.first().filter(|cut| cut.range.end <= at) {
+            self.cuts = &self.cuts[1..];
             // One that a leaf has swallowed gets none, which `parse_with` notices.
-            if fold.start >= self.covered {
-                self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..fold.start);
-                self.push_trimmed(Kind::FOLD, 0, Role::Named, fold.clone());
+            if range.start >= self.covered {
+                self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..range.start);
+                match holds {
+                    Holds::Numbers => self.continue_table(range.clone()),
+                    _ => drop(self.push_trimmed(Kind::FOLD, 0, Role::Named, range.clone())),
+                }
             }
         }
         if at > self.covered {
@@ -209,7 +212,13 @@ impl Builder<'_, '_> {
         true
     }
 
-    fn push_trimmed(&mut self, kind: Kind, field: u16, role: Role, range: Range<usize>) -> Option<NodeId> {
+    pub fn push_trimmed(
+        &mut self,
+        kind: Kind,
+        field: u16,
+        role: Role,
+        range: Range<usize>,
+    ) -> Option<NodeId> {
         let text = self.tree.text.get(range.clone())?;
         self.covered = range.end;
         let start = range.end - text.trim_ascii_start().len();
@@ -254,11 +263,22 @@ impl Builder<'_, '_> {
         self.tree.grammar.list(kind).map(|_| kind)
     }
 
+    /// The last two children so far, if the open node is a list.
+    pub fn last_two_in_list(&self) -> Option<[NodeId; 2]> {
+        self.list_around().and(self.pending[self.open.last()?.first..].last_chunk().copied())
+    }
+
+    /// Makes the last child so far the only child of a new one.
+    pub fn wrap_last(&mut self, kind: Kind, field: u16) {
+        let wrapper = self.pending.pop().map(|inner| self.join(kind, field, &[inner]));
+        self.pending.extend(wrapper);
+    }
+
     fn copy(&mut self, site: &Site, field: u16, similar: &[&Tree]) -> bool {
         let Some(element) = self.reuse(site, field, similar) else { return false };
         self.pending.push(element);
         self.covered = site.bytes.end;
-        self.folds = &self.folds[self.folds.partition_point(|fold| fold.end <= site.bytes.end)..];
+        self.cuts = &self.cuts[self.cuts.partition_point(|cut| cut.range.end <= site.bytes.end)..];
         true
     }
 

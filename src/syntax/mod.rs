@@ -5,7 +5,7 @@
 //!   loaded together.
 //! - [`parse`] runs tree-sitter within the [`limits`]; `build` and `group` turn its tree into a
 //!   [`Tree`], in which a list's elements are entries that carry their comments and attributes.
-//!   A merge spares the parser the lines that [`fold`] finds.
+//!   A merge spares the parser the lines that [`fold`] finds, and every parse those of `numbers`.
 //! - [`select`] finds nodes by a profile's paths. With it, [`keys`] reads an entry's key and place,
 //!   and [`names`] reads what binds and uses a name.
 
@@ -19,6 +19,7 @@ pub(crate) mod keys;
 mod language;
 pub(crate) mod limits;
 pub(crate) mod names;
+mod numbers;
 pub(crate) mod parse;
 mod parser;
 pub(crate) mod profile;

@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 
 use super::build::build;
 use super::limits::{MAX_BYTES, check_indentation};
+use super::numbers::with_tables;
 use super::parser::Parsed;
 use super::skeleton::{Cut, Holds, Skeleton};
 use super::{Grammar, Language, Limit, Role, Tree};
@@ -37,11 +38,25 @@ pub(crate) fn parse(text: &[u8], language: Language) -> Result<Tree<'_>, ParseEr
 pub(crate) fn parse_with<'t>(
     text: &'t [u8],
     language: Language,
-    Shortcuts { cuts, similar }: Shortcuts,
+    shortcuts: Shortcuts,
 ) -> Result<Tree<'t>, ParseError> {
     if text.len() > MAX_BYTES {
         return Err(ParseError::Limit(Limit::Size));
     }
+    let without_tables = with_tables(text, shortcuts.cuts)
+        .and_then(|cuts| parse_skeleton(text, language, Shortcuts { cuts: &cuts, ..shortcuts }).ok());
+    // Recovery from an error depends on how much there is to skip.
+    match without_tables.filter(|tree| tree.errors.is_empty()) {
+        Some(tree) => Ok(tree),
+        None => parse_skeleton(text, language, shortcuts),
+    }
+}
+
+pub(super) fn parse_skeleton<'t>(
+    text: &'t [u8],
+    language: Language,
+    Shortcuts { cuts, similar }: Shortcuts,
+) -> Result<Tree<'t>, ParseError> {
     let (grammar, skeleton) = (language.grammar(), Skeleton::new(cuts));
     let seen = for_parser(skeleton.of(text), grammar);
     if grammar.profile.has_offside_rule() {
@@ -57,6 +72,7 @@ pub(crate) fn parse_with<'t>(
     let fits = |cut: &Cut| match cut.holds {
         Holds::Fold => stands_alone(&tree, &cut.range),
         Holds::Prose => is_in_comment(&tree, &cut.range),
+        Holds::Numbers => has_leaves(&tree, &cut.range),
     };
     let is_small =
         |error: &Range<usize>| !text[error.clone()].contains(&b'\n') && !meets_a_cut(text, error, cuts);
@@ -85,6 +101,13 @@ fn stands_alone(tree: &Tree, fold: &Range<usize>) -> bool {
     let leaf = tree.covering(start..start + 1);
     let is_entry = leaf.parent().is_some_and(|entry| entry.is_entry() && entry.children().len() == 1);
     leaf.is_folded() && (is_entry || leaf.sibling(-1).is_some_and(|before| before.text() == b"{"))
+}
+
+/// Whether a table's lines got their own leaves, or are text inside a comment or a literal.
+fn has_leaves(tree: &Tree, lines: &Range<usize>) -> bool {
+    let last =
+        tree.overlapping(lines.start + tree.text[lines.clone()].trim_ascii_end().len() - 1..lines.end).next();
+    last.is_some_and(|leaf| leaf.text() == b"," || leaf.role() == Role::Comment || leaf.traits().literal)
 }
 
 fn is_in_comment(tree: &Tree, bytes: &Range<usize>) -> bool {

@@ -17,6 +17,8 @@ pub(crate) enum Holds {
     Fold,
     /// Inner lines of a comment, whose leaf has them all the same.
     Prose,
+    /// Inner lines of a table of numbers, which get their leaves all the same.
+    Numbers,
 }
 
 pub(super) struct Skeleton<'c> {
@@ -37,8 +39,9 @@ impl<'c> Skeleton<'c> {
         Skeleton { cuts, seams: seams.collect(), passed: Cell::new(0) }
     }
 
-    pub fn folds(&self) -> impl Iterator<Item = Range<usize>> {
-        self.cuts.iter().filter(|cut| cut.holds == Holds::Fold).map(|cut| cut.range.clone())
+    /// The cuts that are no part of a leaf of the parser's.
+    pub fn between_leaves(&self) -> Vec<Cut> {
+        self.cuts.iter().filter(|cut| cut.holds != Holds::Prose).cloned().collect()
     }
 
     pub fn of<'t>(&self, text: &'t [u8]) -> Cow<'t, [u8]> {
