@@ -16,7 +16,7 @@ pub(super) struct Inputs<'t> {
     pub lines: &'t LineMerge<'t>,
     pub language: Language,
     pub options: &'t MergeOptions,
-    folds: Folds<'t>,
+    pub folds: Folds<'t>,
     trees: Sides<OnceCell<Result<Tree<'t>, ParseError>>>,
 }
 
@@ -99,11 +99,6 @@ impl<'t> Inputs<'t> {
     /// The side whose text this is, if any.
     pub fn side_with(&self, text: &[u8]) -> Option<Side> {
         Side::BRANCHES.into_iter().find(|&side| self.lines.texts()[side] == text)
-    }
-
-    /// The numbers of the folds that have a word.
-    pub fn folds_with(&self, word: &[u8]) -> impl Iterator<Item = usize> {
-        self.folds.with_word(word)
     }
 
     fn parse<'v>(&self, text: &Lines<'v>, hunks: &[Hunk], similar: &[&Tree]) -> Result<Tree<'v>, ParseError> {

@@ -57,7 +57,7 @@ fn missed_folds(folded: &Inputs) -> Vec<usize> {
     match merge_folded(folded) {
         Ok(_) => Vec::new(),
         Err(Setback::Missed(folds)) => folds,
-        Err(Setback::Unclear) => panic!("it needs whole trees"),
+        Err(other) => panic!("{other:?}"),
     }
 }
 

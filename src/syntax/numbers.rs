@@ -1,7 +1,7 @@
 //! Long tables of whole numbers, such as test vectors and embedded files.
 //!
 //! They have a node for every few bytes, so the parser is slowest there. It sees only a table's first
-//! and last lines. The others get copies of the first line's last number and comma, which gives the same tree.
+//! and last lines. The others get nodes like those that end the first, which gives the same tree.
 
 use std::ops::Range;
 

@@ -33,9 +33,7 @@ impl Verifier<'_, '_> {
             let mut read = Read::default();
             let statements = trees.map(|tree| {
                 let own = statements(tree, &read);
-                own.iter().for_each(|statement| {
-                    _ = read.entry(statement.0.hash()).or_insert_with(|| statement.clone())
-                });
+                read.extend(own.iter().map(|statement| (statement.0.hash(), statement.clone())));
                 own
             });
             OfInputs { statements, read }

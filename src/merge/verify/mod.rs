@@ -119,8 +119,8 @@ impl<'v, 't> Verifier<'v, 't> {
     /// For each word on changed lines: how often each side has it on removed and on added ones.
     fn changed_words(&self) -> &ChangedWords<'t> {
         self.changed_words.get_or_init(|| {
-            let lines = self.inputs.lines;
             const MOST_EXPECTED: usize = 1000;
+            let lines = self.inputs.lines;
             let changed: usize =
                 lines.hunks.iter().flatten().map(|hunk| hunk.old.len() + hunk.new.len()).sum();
             let mut counts =

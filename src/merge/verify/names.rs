@@ -33,9 +33,10 @@ impl<'t> Verifier<'_, 't> {
         let merged = Names::of(tree, |word| suspects.contains_key(word));
         let mut uses = BTreeMap::<Name, Vec<Range<usize>>>::new();
         merged.unresolved().into_iter().for_each(|(name, at)| uses.entry(name).or_default().push(at));
+        let in_folds = self.inputs.folds.with_names(uses.keys().map(|name| name.text));
+        let in_folds: HashSet<&[u8]> = in_folds.into_iter().map(|(name, _)| name).collect();
         // A binding went away, or moved to where the use cannot see it.
-        let may_be_bound_in_a_fold = |name: &Name| self.inputs.folds_with(name.text).next().is_some();
-        uses.retain(|name, _| suspects[name.text].1 || merged.binds(*name) || may_be_bound_in_a_fold(name));
+        uses.retain(|name, _| suspects[name.text].1 || merged.binds(*name) || in_folds.contains(name.text));
         if uses.is_empty() {
             return Ok(Vec::new());
         }
@@ -51,13 +52,11 @@ impl<'t> Verifier<'_, 't> {
         let mut faults = Vec::new();
         for (name, ranges) in uses {
             let counts = unresolved.as_ref().map(|all| all.iter().filter(|(own, _)| *own == name).count());
-            // Counts that may be too high excuse nothing. A fault then makes the merge open the fold.
-            let is_unsure = counts.iter().any(|&count| count > 0) && may_be_bound_in_a_fold(&name);
-            let most = if is_unsure {
-                (counts.ours + counts.theirs).saturating_sub(counts.base)
-            } else {
-                explained(counts)
-            };
+            // A binding in a fold makes these too high. So they excuse less, and a fault opens the fold.
+            let is_unsure = counts.iter().any(|&count| count > 0) && in_folds.contains(name.text);
+            let together = (counts.ours + counts.theirs).saturating_sub(counts.base);
+            let most =
+                if is_unsure { together.min(counts.ours.max(counts.theirs)) } else { explained(counts) };
             // A side that still uses the name, or imports with a new glob, gets it from elsewhere.
             let lost_it = |side: Side| {
                 (is_unsure || counts[side] <= counts.base)

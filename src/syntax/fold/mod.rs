@@ -13,13 +13,14 @@ mod missed;
 mod outline;
 mod touch;
 
+use foldhash::HashSet;
 use serde::Deserialize;
 
 use super::parse::{ParseError, Shortcuts, parse_with};
 use super::skeleton::{Cut, Holds};
 use super::{Language, Tree};
 use crate::text::lines::{Hunk, Lines, map_range};
-use crate::text::words::count_word;
+use crate::text::words::{count_word, is_word_byte, words};
 use outline::Quote;
 pub(crate) use touch::Touch;
 
@@ -27,6 +28,8 @@ pub(crate) use touch::Touch;
 const FOLDED_ONE_IN: usize = 8;
 /// Once a try has missed folds, another with the rest is worth the risk only if it parses this little.
 const PARSED_AGAIN_ONE_IN: usize = 3;
+/// For more names than this, reading each word once is quicker than a search for each name.
+const MOST_SOUGHT: usize = 32;
 
 /// The `[folding]` table of a profile: enough of a language to tell code from text.
 #[derive(Debug, Default, Deserialize)]
@@ -87,11 +90,20 @@ impl<'t> Folds<'t> {
         (all - rest.hidden_bytes() <= all / PARSED_AGAIN_ONE_IN).then_some(rest)
     }
 
-    /// The numbers of those that have a word.
-    pub fn with_word(&self, word: &[u8]) -> impl Iterator<Item = usize> {
-        let folds = self.cuts.iter().filter(|cut| cut.holds == Holds::Fold).enumerate();
-        let having = folds.filter(|(_, fold)| count_word(self.base.slice(fold.range.clone()), word) > 0);
-        having.map(|(number, _)| number)
+    /// Which of some names are in folds, each with the number of a fold that has it.
+    pub fn with_names<'n>(&self, names: impl Iterator<Item = &'n [u8]>) -> Vec<(&'n [u8], usize)> {
+        let names: HashSet<&[u8]> = names.collect();
+        let is_looked_up = |name: &&[u8]| names.len() > MOST_SOUGHT && name.iter().copied().all(is_word_byte);
+        let (looked_up, sought): (HashSet<_>, HashSet<_>) = names.iter().copied().partition(is_looked_up);
+        let mut found = Vec::new();
+        for (number, fold) in self.cuts.iter().filter(|cut| cut.holds == Holds::Fold).enumerate() {
+            let text = self.base.slice(fold.range.clone());
+            found.extend(sought.iter().filter(|name| count_word(text, name) > 0).map(|&name| (name, number)));
+            if !looked_up.is_empty() {
+                found.extend(words(text).filter_map(|word| Some((*looked_up.get(word)?, number))));
+            }
+        }
+        found
     }
 
     fn hidden_bytes(&self) -> usize {
@@ -137,6 +149,20 @@ fn only_place(lines: &[u8], text: &[u8]) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[cfg(feature = "rust")]
+    #[test]
+    fn names_are_found_in_folds_whether_few_or_many_are_asked_for() {
+        let base = Lines::new(b"// rake\nlet hoes = $bed;\nlet hoe = 1;\n");
+        let cuts = [Holds::Prose, Holds::Fold, Holds::Fold].into_iter().zip(0..);
+        let cuts = cuts.map(|(holds, line)| Cut { range: line..line + 1, holds }).collect();
+        let folds = Folds { cuts, ..Folds::none(&base, Language::named("rust").unwrap()) };
+        for count in [0, MOST_SOUGHT] {
+            let others: Vec<String> = (0..count).map(|number| format!("seed{number}")).collect();
+            let names = ["rake", "hoe", "$bed"].into_iter().chain(others.iter().map(String::as_str));
+            assert_eq!(folds.with_names(names.map(str::as_bytes)), [(&b"$bed"[..], 0), (b"hoe", 1)]);
+        }
+    }
 
     #[test]
     fn lines_have_a_place_only_if_they_are_there_once_and_whole() {
