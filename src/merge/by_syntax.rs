@@ -8,7 +8,7 @@ use super::emit::{Emitted, Layout, emit};
 use super::inputs::Inputs;
 use super::minified::check_not_minified;
 use super::plan::{Clash, Item};
-use super::reconcile::{NEIGHBOURS, Reconciler};
+use super::reconcile::Reconciler;
 use super::resolutions::resolutions;
 use super::verify::{Fault, LeftOut, Verifier};
 use super::{Cause, Fallback, Favor, Reason, Resolution};
@@ -17,7 +17,6 @@ use crate::syntax::{Node, NodeId};
 use crate::text::draft::Draft;
 use crate::text::{Side, Sides};
 
-const MOST_FOLDED_TRIES: usize = 3;
 const MOST_ROUNDS: usize = 8;
 /// Each round parses the result again, so a large tree gets fewer.
 const NODES_IN_ALL_ROUNDS: usize = 400_000;
@@ -27,63 +26,9 @@ pub(super) struct BySyntax {
     /// With lines counted in the draft as it reads with our side of each conflict.
     pub resolutions: Vec<Resolution>,
     /// Those that faults are about. Only a fold that has one could have changed such a fault.
-    removed_names: Vec<String>,
+    pub removed_names: Vec<String>,
     /// Any fold could have changed what the other checks found.
-    needs_whole_trees: bool,
-}
-
-/// Why folded trees gave no result.
-#[derive(Debug)]
-pub(super) enum Setback {
-    /// The folds with these numbers, which rise, could have changed the plan or a fault.
-    Missed(Vec<usize>),
-    /// Any of them could have changed a fault.
-    Unclear,
-    Failed,
-}
-
-impl From<Fallback> for Setback {
-    fn from(_: Fallback) -> Self {
-        Setback::Failed
-    }
-}
-
-/// Tries it on folded trees first. Those know less, so the folds that were missed are opened, and
-/// whatever else goes wrong there, or is found to be wrong, is settled on whole trees.
-pub(super) fn merge_by_syntax(inputs: &Inputs) -> Result<BySyntax, Fallback> {
-    let (mut next, mut has_a_doubtful_result) = (inputs.folded(NEIGHBOURS), false);
-    for _ in 0..MOST_FOLDED_TRIES {
-        let Some(folded) = next.take() else { break };
-        match merge_folded(&folded) {
-            Ok(done) => {
-                folded.close();
-                return Ok(done);
-            }
-            Err(Setback::Missed(folds)) => next = folded.opening(&folds),
-            Err(Setback::Unclear) => {}
-            Err(Setback::Failed) => break,
-        }
-        has_a_doubtful_result = true;
-    }
-    merge_trees(inputs).or_else(|why| {
-        // Past a limit, the conflicts that folded trees give are still narrower than those of lines.
-        let folded = (has_a_doubtful_result && matches!(why, Fallback::Limit(_)))
-            .then(|| inputs.folded(NEIGHBOURS))
-            .flatten();
-        folded.and_then(|folded| merge_trees(&folded).ok()).filter(|done| !done.draft.is_clean()).ok_or(why)
-    })
-}
-
-/// Gives a result only if no fold could have changed it.
-pub(super) fn merge_folded(inputs: &Inputs) -> Result<BySyntax, Setback> {
-    let none_of = |mut folds: Vec<usize>| {
-        folds.sort_unstable();
-        if folds.is_empty() { Ok(()) } else { Err(Setback::Missed(folds)) }
-    };
-    let done = run_rounds(inputs, |reconciler| none_of(reconciler.missed_folds()))?;
-    let hidden_names = inputs.folds.with_names(done.removed_names.iter().map(String::as_bytes));
-    none_of(hidden_names.into_iter().map(|(_, fold)| fold).collect())?;
-    if done.needs_whole_trees { Err(Setback::Unclear) } else { Ok(done) }
+    pub needs_whole_trees: bool,
 }
 
 pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
@@ -91,7 +36,7 @@ pub(super) fn merge_trees(inputs: &Inputs) -> Result<BySyntax, Fallback> {
 }
 
 /// `check_plan` may end it before a plan is written and verified.
-fn run_rounds<E: From<Fallback>>(
+pub(super) fn run_rounds<E: From<Fallback>>(
     inputs: &Inputs,
     check_plan: impl Fn(&Reconciler) -> Result<(), E>,
 ) -> Result<BySyntax, E> {

@@ -1,9 +1,9 @@
 //! Three versions in, one out.
 //!
 //! This file is the way of a file. It is merged by lines first. A clean result that passes the
-//! audit is returned as it is; anything else goes to [`by_syntax`], which runs [`reconcile`] (two
-//! diffs to a [`plan`]), [`emit`] (the plan to text) and [`verify`]. Whatever fails on the way ends
-//! in the line merge.
+//! audit is returned as it is; anything else goes through [`tries`] to [`by_syntax`], which runs
+//! [`reconcile`] (two diffs to a [`plan`]), [`emit`] (the plan to text) and [`verify`]. Whatever fails on
+//! the way ends in the line merge.
 
 mod by_syntax;
 mod emit;
@@ -16,6 +16,7 @@ mod reconcile;
 mod resolutions;
 #[cfg(all(test, feature = "rust", feature = "c", feature = "java"))]
 mod shortcut_tests;
+mod tries;
 mod verify;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -31,9 +32,10 @@ use crate::text::form::{self, Decoded, Form};
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::lines::count_newlines;
 use crate::text::{Side, Sides};
-use by_syntax::{merge_by_syntax, passes_audit};
+use by_syntax::passes_audit;
 use emit::conflicts::{self, Why};
 use inputs::Inputs;
+use tries::merge_by_syntax;
 use verify::{Fault, Verifier};
 
 /// Merges two versions of a file that descend from one base.

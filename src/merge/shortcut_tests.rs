@@ -4,8 +4,9 @@ use bstr::ByteSlice;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::by_syntax::{BySyntax, Setback, merge_by_syntax, merge_folded, merge_trees};
+use super::by_syntax::{BySyntax, merge_trees};
 use super::inputs::Inputs;
+use super::tries::{Setback, merge_by_syntax, merge_folded};
 use super::{Cause, MergeOptions};
 use crate::syntax::parse::parse;
 use crate::text::line_merge::LineMerge;
