@@ -58,8 +58,8 @@ impl<'a> Differ<'a> {
         let list = |node: Node| node.core().filter(|core| core.list_rule().is_some()).map(Node::kind);
         alike
             && ((list(old).is_some() && list(old) == list(new))
-                || !self.changes_depth(old, new)
-                || namesakes(old, new))
+                || namesakes(old, new)
+                || !self.changes_depth(old, new))
     }
 
     /// Whether one of two nodes is more like something inside the other than like the other:
