@@ -15,6 +15,8 @@ use crate::text::words::token_ranges;
 /// A text that the parser reads less of is not searched for tables.
 const SMALLEST_TEXT: usize = 32 << 10;
 const SMALLEST_TABLE: usize = 256;
+/// More are left to the parser, whose limit on work is also what bounds the size of a tree.
+const MOST_NUMBERS: usize = 200_000;
 
 /// Some grammars have a kind of node for each.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,7 +54,10 @@ pub(super) fn with_tables(text: &[u8], cuts: &[Cut]) -> Option<Vec<Cut>> {
         done = cut.range.end;
     }
     all.extend(tables_in(text, done..text.len()));
-    (bytes_left(&all) <= bytes_left(cuts) / 2).then_some(all)
+    let tables = all.iter().filter(|cut| cut.holds == Holds::Numbers);
+    let numbers: usize =
+        tables.map(|table| memchr::memchr_iter(b',', &text[table.range.clone()]).count()).sum();
+    (numbers <= MOST_NUMBERS && bytes_left(&all) <= bytes_left(cuts) / 2).then_some(all)
 }
 
 fn tables_in(text: &[u8], within: Range<usize>) -> impl Iterator<Item = Cut> {
@@ -127,6 +132,12 @@ mod tests {
         assert!(spares_the_parser("A.java", "class A { int[] b = {\nROWS}; }\n", "  1, 20,\n"));
         assert!(spares_the_parser("a.py", "a = [\nROWS]\n", "    1, 20,\n"));
         assert!(spares_the_parser("a.c", "/*\nROWS*/\nint a;\n", "1, 20,\n"));
+    }
+
+    #[test]
+    fn a_huge_table_is_left_to_the_parser_and_its_limit() {
+        let is_cut = |inner: usize| with_tables(&b"10,\n".repeat(inner + 2), &[]).is_some();
+        assert!(is_cut(MOST_NUMBERS) && !is_cut(MOST_NUMBERS + 1));
     }
 
     #[test]

@@ -28,7 +28,7 @@ impl<'t> Parsed<'t> {
     }
 
     /// A copy of the tree in which the lines that differ from `text` are marked as changed, unless
-    /// next to nothing could be reused.
+    /// too little could be reused.
     fn edited_into(&self, text: &[u8]) -> Option<tree_sitter::Tree> {
         // A last line without an end would need its column counted.
         if self.tree.root_node().has_error() || !self.seen.ends_with(b"\n") || !text.ends_with(b"\n") {
