@@ -1,6 +1,7 @@
 //! The loop of the merge by syntax: reconcile, emit, verify, and again with a conflict where a
 //! check failed.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::emit::conflicts::{self, Why};
@@ -48,7 +49,9 @@ pub(super) fn run_rounds<E: From<Fallback>>(
         let mut reconciler = Reconciler::new(trees, inputs.options);
         let layout = Layout::of(inputs.lines.texts());
         let mut failure = Cause::BrokenSyntax;
-        for _ in 0..(NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MOST_ROUNDS) {
+        let texts: [OnceCell<Vec<u8>>; MOST_ROUNDS] = Default::default();
+        let mut last: Option<Verifier> = None;
+        for text in texts.iter().take((NODES_IN_ALL_ROUNDS / trees.base.len()).max(2)) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
             check_plan(&reconciler)?;
             let ours = emit(&plan, &layout, &[Side::Ours]);
@@ -57,7 +60,11 @@ pub(super) fn run_rounds<E: From<Fallback>>(
                 continue;
             }
             let undecided = left_out(&ours);
-            let verifier = Verifier::new(inputs, &ours.text)?;
+            // A node that was refused often reads the same with our side of its conflict.
+            let verifier = match last.take().filter(|last| last.text() == ours.text) {
+                Some(last) => last,
+                None => Verifier::new(inputs, text.get_or_init(|| ours.text.clone()))?,
+            };
             let faults = verifier.check_craft(&ours.placed, &undecided)?;
             let blame = faults.first().map(|first| (first.cause.clone(), culprit(&ours, first)));
             match blame {
@@ -68,7 +75,7 @@ pub(super) fn run_rounds<E: From<Fallback>>(
                 }
                 Some((cause, Some(culprit))) if !inputs.is_folded() => {
                     reconciler.refused.insert(culprit, cause.clone());
-                    failure = cause;
+                    (failure, last) = (cause, Some(verifier));
                 }
                 Some((cause, _)) => return Err(Fallback::FailedCheck(cause).into()),
             }

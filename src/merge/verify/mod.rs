@@ -99,6 +99,10 @@ impl<'v, 't> Verifier<'v, 't> {
         })
     }
 
+    pub fn text(&self) -> &[u8] {
+        self.lines.text()
+    }
+
     fn fault(&self, range: Range<usize>, cause: Cause) -> Fault {
         let place = self.tree.as_ref().map(|tree| place(tree.covering(range.clone())));
         Fault { ranges: vec![range], place: place.unwrap_or_default(), cause }
