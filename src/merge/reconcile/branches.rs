@@ -34,7 +34,6 @@ impl<'a> Reconciler<'a> {
                         self.differ.similarity_from(self.differ.similarity(old, in_its_place) + 1, old, other)
                     };
                     other != in_its_place
-                        && other.kind() == old.kind()
                         && closer().is_some_and(|score| {
                             base.iter().all(|&rival| self.differ.similarity(rival, other) <= score)
                         })
