@@ -153,7 +153,7 @@ impl Builder<'_, '_> {
     fn cover_to(&mut self, at: usize) {
         while let Some(Cut { range, holds }) = self.cuts.first().filter(|cut| cut.range.end <= at) {
             self.cuts = &self.cuts[1..];
-            // One that a leaf has swallowed gets none, which `parse_with` notices.
+            // One that a leaf has swallowed gets none, which `parse_skeleton` notices.
             if range.start >= self.covered {
                 self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..range.start);
                 match holds {
