@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use foldhash::HashMap;
+use memchr::{memchr, memchr2};
 use semver::Version;
 
 /// What has to come from one side as a whole.
@@ -77,14 +78,22 @@ impl<'t> Release<'t> {
 
 /// Takes the line `KEY = "VALUE"` from the start of a text.
 fn take_field<'t>(rest: &mut &'t str, key: &str) -> Option<&'t str> {
-    let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
-    let value = unquote(line.strip_prefix(key)?.strip_prefix(" = ")?)?;
-    *rest = after;
+    let quoted = rest.strip_prefix(key)?.strip_prefix(" = ")?;
+    let end = memchr(b'\n', quoted.as_bytes()).unwrap_or(quoted.len());
+    let value = unquote(&quoted[..end])?;
+    *rest = quoted.get(end + 1..).unwrap_or_default();
     Some(value)
 }
 
 fn unquote(text: &str) -> Option<&str> {
-    text.strip_prefix('"')?.strip_suffix('"').filter(|inner| !inner.contains(['"', '\\']))
+    text.strip_prefix('"')?.strip_suffix('"').filter(|inner| memchr2(b'"', b'\\', inner.as_bytes()).is_none())
+}
+
+/// The parts between blank lines. `str::split` is slow to find them.
+fn blocks(text: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let ends = memchr::memmem::find_iter(text.as_bytes(), "\n\n").chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end + 2)..end])
 }
 
 impl<'t> Package<'t> {
@@ -133,7 +142,7 @@ impl<'t> Lock<'t> {
         let (head, body) = text.split_at(text.split_inclusive('\n').take_while(is_head).map(str::len).sum());
         let (mut packages, mut unused_patches, mut metadata) = (Vec::new(), Vec::new(), None);
         let mut start = head.len();
-        for block in body.trim_end_matches('\n').split("\n\n").filter(|_| !body.is_empty()) {
+        for block in blocks(body.trim_end_matches('\n')).filter(|_| !body.is_empty()) {
             match block.split_once('\n').unwrap_or((block, "")) {
                 ("[[package]]" | "[root]", _) => packages.push(Package::read(block, start)?),
                 ("[[patch.unused]]", _) => unused_patches.push(block),

@@ -34,7 +34,8 @@ impl<'t> Slot<'t> {
     /// A package from a path or from git is the same one whatever its version or commit.
     fn of(release: Release<'t>) -> Self {
         let is_published = release.source.is_some_and(|source| !source.starts_with("git+"));
-        let source = release.source.and_then(|source| source.split(['?', '#']).next());
+        let commit = |source: &str| memchr::memchr2(b'?', b'#', source.as_bytes());
+        let source = release.source.map(|source| &source[..commit(source).unwrap_or(source.len())]);
         Slot { name: release.name, series: if is_published { release.series() } else { "" }, source }
     }
 
