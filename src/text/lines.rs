@@ -8,6 +8,9 @@ use imara_diff::{Algorithm, Diff, InternedInput, Token};
 
 use super::stretches::stretches;
 
+/// In bytes.
+const USUAL_LINE: usize = 32;
+
 /// A text with an index of its lines. Each line includes its line end.
 pub(crate) struct Lines<'t> {
     text: &'t [u8],
@@ -17,9 +20,18 @@ pub(crate) struct Lines<'t> {
 
 impl<'t> Lines<'t> {
     pub fn new(text: &'t [u8]) -> Self {
-        let mut starts = Vec::with_capacity(count_newlines(text) + 2);
+        let mut starts = Vec::with_capacity(text.len() / USUAL_LINE + 2);
         starts.push(0);
-        starts.extend(memchr::memchr_iter(b'\n', text).map(|at| at as u32 + 1));
+        let (blocks, rest) = text.as_chunks::<64>();
+        let mut last = [0; 64];
+        last[..rest.len()].copy_from_slice(rest);
+        for (block, start) in blocks.iter().chain([&last]).zip((0_u32..).step_by(64)) {
+            let mut newlines = newlines_in(block);
+            while newlines != 0 {
+                starts.push(start + newlines.trailing_zeros() + 1);
+                newlines &= newlines - 1;
+            }
+        }
         if !text.is_empty() && !text.ends_with(b"\n") {
             starts.push(text.len() as u32);
         }
@@ -61,6 +73,15 @@ impl<'t> Lines<'t> {
     }
 }
 
+/// One bit for each byte. Lines are too short for a call of `memchr` to pay: it takes twice as long.
+fn newlines_in(block: &[u8; 64]) -> u64 {
+    /// A product with it has the lowest bits of all eight bytes in its highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let flags = block.map(|byte| u8::from(byte == b'\n'));
+    let bits = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
+    bits.rfold(0, |all, eight| all << 8 | eight)
+}
+
 /// A run of the old sequence that a run of the new one replaces. One of them may be empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Hunk {
@@ -76,11 +97,16 @@ pub(crate) fn diff_lines(old: &Lines, new: &Lines) -> Vec<Hunk> {
 /// Lines that are equal at the two ends are not hashed, but for a few that a hunk may slide into.
 fn diff_stretch(old: &Lines, new: &Lines, whole: Hunk) -> Vec<Hunk> {
     const ROOM_TO_SLIDE: usize = 8;
-    let is_equal = |&(before, after): &(usize, usize)| old.line(before) == new.line(after);
-    let head = whole.old.clone().zip(whole.new.clone()).take_while(is_equal).count();
+    let head = equal_runs(whole.old.len().min(whole.new.len()), |run| {
+        let after = |start: usize| start + run.start..start + run.end;
+        old.slice(after(whole.old.start)) == new.slice(after(whole.new.start))
+    });
     let rest =
         Hunk { old: whole.old.start + head..whole.old.end, new: whole.new.start + head..whole.new.end };
-    let tail = rest.old.clone().rev().zip(rest.new.clone().rev()).take_while(is_equal).count();
+    let tail = equal_runs(rest.old.len().min(rest.new.len()), |run| {
+        let before = |end: usize| end - run.end..end - run.start;
+        old.slice(before(rest.old.end)) == new.slice(before(rest.new.end))
+    });
     let without = |tail: usize| {
         let (before, after) = (rest.old.start..rest.old.end - tail, rest.new.start..rest.new.end - tail);
         let found = diff_with(
@@ -96,6 +122,16 @@ fn diff_stretch(old: &Lines, new: &Lines, whole: Hunk) -> Vec<Hunk> {
     let slid_to_the_end =
         left_out > 0 && hunks.last().is_some_and(|last| last.old.end + left_out == rest.old.end);
     if slid_to_the_end { without(0) } else { hunks }
+}
+
+/// How many of the `most` items from the first are equal in two sequences. Asks about many at once.
+fn equal_runs(most: usize, are_equal: impl Fn(Range<usize>) -> bool) -> usize {
+    [64, 8, 1].into_iter().fold(0, |mut count, step| {
+        while count + step <= most && are_equal(count..count + step) {
+            count += step;
+        }
+        count
+    })
 }
 
 /// Myers' diff of two flat sequences, as the pairs of positions that it keeps. On long sequences
@@ -138,7 +174,21 @@ fn interned<T: Eq + Hash>(old: impl Iterator<Item = T>, new: impl Iterator<Item 
     let interner = imara_diff::Interner::new(old.size_hint().0.max(new.size_hint().0));
     let mut input = InternedInput { before: Vec::new(), after: Vec::new(), interner };
     input.update_before(old);
-    input.update_after(new);
+    let mut places = vec![0; input.interner.num_tokens() as usize];
+    input.before.iter().zip(1..).for_each(|(token, next)| places[token.0 as usize] = next);
+    // Most items follow the same one as in the old sequence, and need no hashing.
+    let mut next = 0;
+    input.after.extend(new.map(|item| match input.before.get(next) {
+        Some(&token) if input.interner[token] == item => {
+            next += 1;
+            token
+        }
+        _ => {
+            let token = input.interner.intern(item);
+            next = places.get(token.0 as usize).copied().unwrap_or(next);
+            token
+        }
+    }));
     input
 }
 
@@ -209,6 +259,19 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::seeded(5000))]
+        #[test]
+        fn the_index_has_each_line(text in vec(prop_oneof![Just(b'\n'), any::<u8>()], 0..200)) {
+            prop_assert!(Lines::new(&text).iter().eq(text.lines_with_terminator()));
+        }
+
+        #[test]
+        fn guessing_the_next_item_changes_no_token(old in vec(0..9_u8, 0..20), new in vec(0..12_u8, 0..20)) {
+            let input = interned(old.iter(), new.iter());
+            let mut plain = interned(old.iter(), [].iter());
+            plain.update_after(new.iter());
+            prop_assert_eq!(input.after, plain.after);
+        }
+
         #[test]
         fn leaving_out_equal_ends_changes_no_hunk(
             runs in vec((0..3_u8, 1..14_usize), 0..8),
