@@ -47,7 +47,7 @@ pub(super) fn run_rounds<E: From<Fallback>>(
     let trees = inputs.trees()?;
     with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
         let mut reconciler = Reconciler::new(trees, inputs.options);
-        let layout = Layout::of(inputs.lines.texts());
+        let layout = Layout::of(&inputs.lines.lines);
         let mut failure = Cause::BrokenSyntax;
         let texts: [OnceCell<Vec<u8>>; MOST_ROUNDS] = Default::default();
         let mut last: Option<Verifier> = None;

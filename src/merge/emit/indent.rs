@@ -6,7 +6,7 @@ use std::ops::{Index, Range};
 use bstr::ByteSlice;
 
 use crate::syntax::{Kind, Node};
-use crate::text::lines::indentation;
+use crate::text::lines::{Lines, indentation};
 use crate::text::{Side, Sides};
 
 /// Lines that were indented by `from` and more are now indented by `to` and the same more.
@@ -87,8 +87,9 @@ pub(super) struct Frames<'a>(Sides<Shift<'a>>);
 
 impl<'a> Frames<'a> {
     /// If one side indented the whole file anew, the other's lines are converted too.
-    pub fn for_file(texts: Sides<&'a [u8]>) -> Self {
-        let steps = texts.map(step_of).complete().and_then(|steps| Some((steps, steps[steps.winner()?])));
+    pub fn for_file(texts: &Sides<Lines<'a>>) -> Self {
+        let steps =
+            texts.as_ref().map(step_of).complete().and_then(|steps| Some((steps, steps[steps.winner()?])));
         Frames(Sides::from_fn(|side| {
             let steps = steps.map(|(own, merged)| (own[side], merged)).filter(|(own, merged)| own != merged);
             Shift { steps, ..Shift::default() }
@@ -113,11 +114,14 @@ impl<'a> Index<Side> for Frames<'a> {
 }
 
 /// One level of indentation in a text, if nearly all of its first lines agree on it.
-fn step_of(text: &[u8]) -> Option<&[u8]> {
+fn step_of<'t>(text: &Lines<'t>) -> Option<&'t [u8]> {
     const LINES_READ: usize = 200;
-    let code = text.lines().filter(|line| !matches!(line.trim_ascii_start().first(), None | Some(b'*')));
+    let margin_of_code = |line: &'t [u8]| {
+        let margin = indentation(line);
+        line[margin.len()..].trim_ascii_start().first().is_some_and(|&first| first != b'*').then_some(margin)
+    };
     let (mut steps, mut above) = (Vec::<(&[u8], usize)>::new(), None::<&[u8]>);
-    for margin in code.take(LINES_READ).map(indentation) {
+    for margin in text.iter().filter_map(margin_of_code).take(LINES_READ) {
         let deeper = above.replace(margin).filter(|above| above.len() < margin.len());
         let Some(step) = deeper.and_then(|above| margin.strip_prefix(above)) else { continue };
         match steps.iter_mut().find(|(known, _)| *known == step) {

@@ -17,7 +17,7 @@ pub(super) use indent::Shift;
 use super::Reason;
 use super::plan::{Clash, Content, Graft, GraftMode, Item, Part, collect_grafts};
 use crate::syntax::{Kind, Node, NodeId, Role};
-use crate::text::lines::{indentation, line_start};
+use crate::text::lines::{Lines, indentation, line_start};
 use crate::text::{Side, Sides};
 use indent::Frames;
 use spacing::Spacing;
@@ -83,10 +83,10 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn of(texts: Sides<&'a [u8]>) -> Self {
+    pub fn of(texts: &Sides<Lines<'a>>) -> Self {
         Layout {
             frames: Frames::for_file(texts),
-            expected_bytes: texts.ours.len().max(texts.theirs.len()) + 1024,
+            expected_bytes: texts.ours.text().len().max(texts.theirs.text().len()) + 1024,
         }
     }
 }
