@@ -41,6 +41,10 @@ proptest! {
         prop_assert_eq!(whole.tree(Side::Ours).unwrap().shape(), afresh.shape());
 
         let folded = whole.folded(3).unwrap();
+        for node in folded.tree(Side::Ours).unwrap().nodes() {
+            let by_descent = node.descendants().filter(|inner| inner.is_leaf() && !inner.range().is_empty());
+            prop_assert!(node.leaves().eq(by_descent));
+        }
         prop_assert!(folded.tree(Side::Ours).unwrap().len() < afresh.len());
         let [quick, slow] = [&folded, &whole].map(|inputs| options.markers().write(&merge_trees(inputs).unwrap().draft).0);
         prop_assert_eq!(String::from_utf8(quick), String::from_utf8(slow));

@@ -44,6 +44,7 @@ pub(super) struct Builder<'t, 'f> {
     /// Those that have no leaves yet.
     cuts: &'f [Cut],
     scratch: Vec<u8>,
+    hashes: Vec<[u8; 16]>,
     /// The element that was last offered for reuse.
     pub offered: Option<(NodeId, Identity)>,
 }
@@ -77,6 +78,7 @@ pub(super) fn build<'t>(
         covered: 0,
         cuts,
         scratch: Vec::new(),
+        hashes: Vec::new(),
         offered: None,
     };
     let root = Kind(parsed.root_node().kind_id());
@@ -150,7 +152,19 @@ impl Builder<'_, '_> {
     }
 
     /// Makes a leaf of any visible text before `at` that the grammar gave no node.
+    #[inline]
     fn cover_to(&mut self, at: usize) {
+        let is_blank = |gap: &[u8]| gap.iter().all(u8::is_ascii_whitespace);
+        if self.cuts.first().is_none_or(|cut| cut.range.end > at)
+            && self.tree.text.get(self.covered..at).is_some_and(is_blank)
+        {
+            self.covered = at;
+        } else {
+            self.make_leaves_before(at);
+        }
+    }
+
+    fn make_leaves_before(&mut self, at: usize) {
         while let Some(Cut { range, holds }) = self.cuts.first().filter(|cut| cut.range.end <= at) {
             self.cuts = &self.cuts[1..];
             // One that a leaf has swallowed gets none, which `parse_skeleton` notices.
@@ -228,13 +242,12 @@ impl Builder<'_, '_> {
 
     fn push_leaf(&mut self, kind: Kind, field: u16, role: Role, range: Range<usize>) -> NodeId {
         let text = &self.tree.text[range.clone()];
-        let traits = self.tree.grammar.traits(kind);
         let mut weight = text.len();
         let mut hash = None;
         if text.len() > 1 && text.contains(&b'\n') {
             weight = count_visible(text);
-            hash =
-                (!traits.literal && kind != Kind::FOLD).then(|| hash_without_margin(text, &mut self.scratch));
+            hash = (!self.tree.grammar.traits(kind).literal && kind != Kind::FOLD)
+                .then(|| hash_without_margin(text, &mut self.scratch));
         }
         let id = self.add(NodeData {
             hash: hash.unwrap_or_else(|| xxh3_128(text)),
@@ -376,20 +389,20 @@ impl Builder<'_, '_> {
     /// Makes a node of children that follow each other. There is at least one.
     pub fn join(&mut self, kind: Kind, field: u16, children: &[NodeId]) -> NodeId {
         let id = self.tree.nodes.len() as NodeId;
-        self.scratch.clear();
+        self.hashes.clear();
         let mut weight = 0;
         for &child in children {
             let child = &mut self.tree.nodes[child as usize];
             child.parent = id;
             if child.role != Role::Separator {
-                self.scratch.extend_from_slice(&child.hash.to_le_bytes());
+                self.hashes.push(child.hash.to_le_bytes());
                 weight += child.weight;
             }
         }
         let first = self.tree.children.len() as u32;
         self.tree.children.extend_from_slice(children);
         self.add(NodeData {
-            hash: xxh3_128_with_seed(&self.scratch, u64::from(kind.0) + 1),
+            hash: xxh3_128_with_seed(self.hashes.as_flattened(), u64::from(kind.0) + 1),
             start: self.tree.nodes[children[0] as usize].start,
             end: self.tree.nodes[children[children.len() - 1] as usize].end,
             children: first..self.tree.children.len() as u32,

@@ -16,7 +16,7 @@ use super::reuse::Reusable;
 use super::{Grammar, Kind};
 use crate::text::lines::{indentation, line_start};
 
-/// Children come before their parent, so the root has the highest number.
+/// Children come before their parent, so the root has the highest number. Leaves are in the text's order.
 pub(crate) type NodeId = u32;
 pub(super) const NO_NODE: NodeId = NodeId::MAX;
 
@@ -159,6 +159,7 @@ impl<'a> Node<'a> {
         self.grammar().kind_name(self.kind())
     }
 
+    #[inline]
     pub fn is(self, kind: &str) -> bool {
         self.kind_name() == kind
     }
@@ -167,6 +168,7 @@ impl<'a> Node<'a> {
         self.grammar().traits(self.kind())
     }
 
+    #[inline]
     pub fn list_rule(self) -> Option<&'static ListRule> {
         self.grammar().list(self.kind())
     }
@@ -287,7 +289,12 @@ impl<'a> Node<'a> {
 
     /// The leaves that have text, separators and comments among them.
     pub fn leaves(self) -> impl Iterator<Item = Node<'a>> {
-        self.descendants().filter(|node| node.is_leaf() && node.start() < node.end())
+        let edge = |pick: fn(&[NodeId]) -> Option<&NodeId>| {
+            let below = |&id: &NodeId| pick(self.tree.node(id).child_ids()).copied();
+            std::iter::successors(Some(self.id), below).last().unwrap_or(self.id)
+        };
+        let between = (edge(<[_]>::first)..edge(<[_]>::last) + 1).map(move |id| self.tree.node(id));
+        between.filter(|node| node.is_leaf() && node.start() < node.end())
     }
 
     /// The leaves without the comments.
@@ -305,11 +312,13 @@ impl<'a> Node<'a> {
     }
 
     /// The element inside an entry, unless it holds only comments. Any other node is its own core.
+    #[inline]
     pub fn core(self) -> Option<Node<'a>> {
-        match self.is_entry() {
-            true => self.children().rev().find(|child| matches!(child.role(), Role::Named | Role::Token)),
-            false => Some(self),
-        }
+        if self.is_entry() { self.last_element() } else { Some(self) }
+    }
+
+    fn last_element(self) -> Option<Node<'a>> {
+        self.children().rev().find(|child| matches!(child.role(), Role::Named | Role::Token))
     }
 
     /// An entry's separator.

@@ -4,6 +4,7 @@ use crate::syntax::{Kind, Node, Tree};
 
 impl Node<'_> {
     /// If it is a fold or the entry of one, notes that its nodes might have made a difference.
+    #[inline]
     pub fn miss_if_folded(self) {
         if let Some(fold) = self.core().filter(|core| core.kind() == Kind::FOLD) {
             self.tree.missed_folds.borrow_mut().insert(fold.id);
