@@ -126,8 +126,8 @@ fn parse_both<'t>(folds: &Folds, lines: &[Lines<'t>; 2], hunks: &[Hunk]) -> Resu
             ParseError::Limit(limit) => NoSyntax::Limit(limit),
         }
     };
-    let old = folds.parse(&lines[OLD], &[], &[]).map_err(why(OLD))?;
-    let new = folds.parse(&lines[NEW], hunks, &[&old]).map_err(why(NEW))?;
+    let old = folds.parse(&lines[OLD], &[], &[], &[]).map_err(why(OLD))?;
+    let new = folds.parse(&lines[NEW], hunks, &[], &[&old]).map_err(why(NEW))?;
     Ok([old, new])
 }
 

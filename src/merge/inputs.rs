@@ -6,6 +6,7 @@ use std::ops::Deref;
 use super::{Fallback, MergeOptions};
 use crate::diff::methods::Method;
 use crate::syntax::fold::{Folds, Touch};
+use crate::syntax::padding::Padding;
 use crate::syntax::parse::ParseError;
 use crate::syntax::{Language, Tree};
 use crate::text::line_merge::LineMerge;
@@ -17,6 +18,7 @@ pub(super) struct Inputs<'t> {
     pub language: Language,
     pub options: &'t MergeOptions,
     pub folds: Folds<'t>,
+    padding: Padding,
     trees: Sides<OnceCell<Result<Tree<'t>, ParseError>>>,
 }
 
@@ -44,6 +46,7 @@ impl<'t> Inputs<'t> {
             language,
             options,
             folds: Folds::none(&lines.lines.base, language),
+            padding: Padding::new(&lines.lines.base, language, lines.hunks.iter().flatten()),
             trees: Sides::default(),
         }
     }
@@ -62,8 +65,13 @@ impl<'t> Inputs<'t> {
 
     /// The same inputs with nodes for some of their folds, if the rest saves enough.
     pub fn opening(&self, folds: &[usize]) -> Option<Self> {
+        let added = |side: Side| {
+            self.lines.hunks[side]
+                .iter()
+                .map(move |hunk| self.lines.lines[side].bytes(hunk.new.clone()).len())
+        };
         Some(Inputs {
-            folds: self.folds.without(folds)?,
+            folds: self.folds.without(folds, Side::BRANCHES.into_iter().flat_map(added).sum())?,
             ..Inputs::new(self.lines, self.language, self.options)
         })
     }
@@ -102,7 +110,10 @@ impl<'t> Inputs<'t> {
     }
 
     fn parse<'v>(&self, text: &Lines<'v>, hunks: &[Hunk], similar: &[&Tree]) -> Result<Tree<'v>, ParseError> {
-        self.folds.parse(text, hunks, if Method::Shortcuts.is_on() { similar } else { &[] })
+        match Method::Shortcuts.is_on() {
+            true => self.folds.parse(text, hunks, &self.padding.of(text, hunks), similar),
+            false => self.folds.parse(text, hunks, &[], &[]),
+        }
     }
 
     pub fn tree(&self, side: Side) -> Result<&Tree<'_>, Fallback> {

@@ -20,6 +20,7 @@ mod language;
 pub(crate) mod limits;
 pub(crate) mod names;
 mod numbers;
+pub(crate) mod padding;
 pub(crate) mod parse;
 mod parser;
 pub(crate) mod profile;

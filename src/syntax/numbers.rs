@@ -112,14 +112,14 @@ impl Builder<'_, '_> {
 mod tests {
     use super::*;
     use crate::Language;
-    use crate::syntax::parse::{Shortcuts, parse, parse_skeleton};
+    use crate::syntax::parse::{parse, parse_skeleton};
 
     /// Whether the parser is spared a table at `ROWS`, which must change no node.
     fn spares_the_parser(path: &str, around: &str, row: &str) -> bool {
         let text = around.replace("ROWS", &row.repeat(SMALLEST_TEXT / row.len() + 1));
         let (text, language) = (text.as_bytes(), Language::for_path(path).unwrap());
         let [quick, plain] =
-            [parse(text, language), parse_skeleton(text, language, Shortcuts::default())].map(Result::unwrap);
+            [parse(text, language), parse_skeleton(text, language, &[], &[])].map(Result::unwrap);
         assert!(quick.shape() == plain.shape() && quick.errors == plain.errors);
         quick.parsed.tree.root_node().end_byte() < SMALLEST_TEXT
     }

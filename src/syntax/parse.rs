@@ -8,6 +8,7 @@ use bstr::ByteSlice;
 use super::build::build;
 use super::limits::{MAX_BYTES, check_indentation};
 use super::numbers::with_tables;
+use super::padding::with_padding;
 use super::parser::Parsed;
 use super::skeleton::{Cut, Holds, Skeleton};
 use super::{Grammar, Language, Limit, Role, Tree};
@@ -24,6 +25,8 @@ pub(crate) enum ParseError {
 pub(crate) struct Shortcuts<'s> {
     /// In bytes, and in rising order. The text is unparsable if one is not what it is said to be.
     pub cuts: &'s [Cut],
+    /// Blank lines to put in, wherever no cut is in the way.
+    pub padding: &'s [Cut],
     /// Trees of other versions of the text: the nearest, then the one that it was parsed from.
     pub similar: &'s [&'s Tree<'s>],
 }
@@ -43,19 +46,22 @@ pub(crate) fn parse_with<'t>(
     if text.len() > MAX_BYTES {
         return Err(ParseError::Limit(Limit::Size));
     }
-    let without_tables = with_tables(text, shortcuts.cuts)
-        .and_then(|cuts| parse_skeleton(text, language, Shortcuts { cuts: &cuts, ..shortcuts }).ok());
+    let Shortcuts { cuts, padding, similar } = shortcuts;
+    let may_reuse = similar.first().is_none_or(|tree| tree.errors.is_empty());
+    let quicker = with_tables(text, cuts).or_else(|| with_padding(cuts, padding).filter(|_| may_reuse));
+    let tree = quicker.and_then(|cuts| parse_skeleton(text, language, &cuts, similar).ok());
     // Recovery from an error depends on how much there is to skip.
-    match without_tables.filter(|tree| tree.errors.is_empty()) {
+    match tree.filter(|tree| tree.errors.is_empty()) {
         Some(tree) => Ok(tree),
-        None => parse_skeleton(text, language, shortcuts),
+        None => parse_skeleton(text, language, cuts, similar),
     }
 }
 
 pub(super) fn parse_skeleton<'t>(
     text: &'t [u8],
     language: Language,
-    Shortcuts { cuts, similar }: Shortcuts,
+    cuts: &[Cut],
+    similar: &[&Tree],
 ) -> Result<Tree<'t>, ParseError> {
     let (grammar, skeleton) = (language.grammar(), Skeleton::new(cuts));
     let seen = for_parser(skeleton.of(text), grammar);
@@ -73,6 +79,7 @@ pub(super) fn parse_skeleton<'t>(
         Holds::Fold => stands_alone(&tree, &cut.range),
         Holds::Prose => is_in_comment(&tree, &cut.range),
         Holds::Numbers => has_leaves(&tree, &cut.range),
+        Holds::Padding { .. } => true,
     };
     let is_small =
         |error: &Range<usize>| !text[error.clone()].contains(&b'\n') && !meets_a_cut(text, error, cuts);

@@ -8,7 +8,7 @@ use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point};
 use super::limits::MAX_PARSER_REPORTS;
 use super::parse::ParseError;
 use super::{Grammar, Limit};
-use crate::text::lines::{Lines, diff_lines};
+use crate::text::lines::{Hunk, Lines, diff_lines};
 
 /// tree-sitter's own tree, with the text that it saw.
 pub(super) struct Parsed<'t> {
@@ -18,7 +18,7 @@ pub(super) struct Parsed<'t> {
 
 impl<'t> Parsed<'t> {
     pub fn new(seen: Cow<'t, [u8]>, grammar: &Grammar, similar: Option<&Parsed>) -> Result<Self, ParseError> {
-        let edited = similar.and_then(|similar| similar.edited_into(&seen));
+        let edited = similar.and_then(|similar| similar.edited_into(&seen, grammar));
         let mut tree = run(&seen, grammar, edited.as_ref())?;
         // Recovery from an error depends on what was reused.
         if edited.is_some() && tree.root_node().has_error() {
@@ -29,7 +29,7 @@ impl<'t> Parsed<'t> {
 
     /// A copy of the tree in which the lines that differ from `text` are marked as changed, unless
     /// too little could be reused.
-    fn edited_into(&self, text: &[u8]) -> Option<tree_sitter::Tree> {
+    fn edited_into(&self, text: &[u8], grammar: &Grammar) -> Option<tree_sitter::Tree> {
         // A last line without an end would need its column counted.
         if self.tree.root_node().has_error() || !self.seen.ends_with(b"\n") || !text.ends_with(b"\n") {
             return None;
@@ -44,17 +44,29 @@ impl<'t> Parsed<'t> {
         }
         let mut tree = self.tree.clone();
         for hunk in hunks {
-            let start_byte = new.start(hunk.new.start);
-            tree.edit(&InputEdit {
-                start_byte,
-                old_end_byte: start_byte + old.bytes(hunk.old.clone()).len(),
-                new_end_byte: new.start(hunk.new.end),
-                start_position: Point::new(hunk.new.start, 0),
-                old_end_position: Point::new(hunk.new.start + hunk.old.len(), 0),
-                new_end_position: Point::new(hunk.new.end, 0),
-            });
+            tree.edit(&edit_of(&hunk, [&old, &new], grammar));
         }
         Some(tree)
+    }
+}
+
+/// What a hunk changes, once those before it have been made.
+fn edit_of(hunk: &Hunk, [old, new]: [&Lines; 2], grammar: &Grammar) -> InputEdit {
+    let first = new.start(hunk.new.start);
+    // The parser drops a node whole if it comes to its start with other indented blocks open. So the
+    // new lines go to the token above them, and the next node starts where no token ends.
+    let start_byte = match grammar.profile.has_offside_rule() {
+        true => new.text()[..first].trim_ascii_end().len().saturating_sub(1),
+        false => first,
+    };
+    let row = new.line_at(start_byte);
+    InputEdit {
+        start_byte,
+        old_end_byte: first + old.bytes(hunk.old.clone()).len(),
+        new_end_byte: new.start(hunk.new.end),
+        start_position: Point::new(row, start_byte - new.start(row)),
+        old_end_position: Point::new(hunk.new.start + hunk.old.len(), 0),
+        new_end_position: Point::new(hunk.new.end, 0),
     }
 }
 

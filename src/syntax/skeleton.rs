@@ -19,48 +19,71 @@ pub(crate) enum Holds {
     Prose,
     /// Inner lines of a table of numbers, which get their leaves all the same.
     Numbers,
+    /// Nothing. The parser sees this many blank lines there.
+    Padding { lines: usize },
+}
+
+impl Cut {
+    fn blank_lines(&self) -> usize {
+        if let Holds::Padding { lines } = self.holds { lines } else { 0 }
+    }
 }
 
 pub(super) struct Skeleton<'c> {
     cuts: &'c [Cut],
-    /// For each cut, the place in the skeleton where it was taken out.
-    seams: Vec<usize>,
-    /// How many seams lie before the place that was last asked about. The next one is near it.
-    passed: Cell<usize>,
+    /// For each cut, what stands for it in the skeleton: nothing, or its blank lines.
+    seams: Vec<Range<usize>>,
+    /// That of the place that was last asked about. The next one is near it.
+    latest: Cell<Stretch>,
+}
+
+/// The bytes of the skeleton between two seams.
+#[derive(Clone, Copy, Default)]
+struct Stretch {
+    start: usize,
+    end: usize,
+    /// Where it starts in the text.
+    in_text: usize,
 }
 
 impl<'c> Skeleton<'c> {
     pub fn new(cuts: &'c [Cut]) -> Self {
-        let mut taken = 0;
+        let (mut in_text, mut end) = (0, 0);
         let seams = cuts.iter().map(|cut| {
-            taken += cut.range.len();
-            cut.range.end - taken
+            let start = end + cut.range.start - in_text;
+            (in_text, end) = (cut.range.end, start + cut.blank_lines());
+            start..end
         });
-        Skeleton { cuts, seams: seams.collect(), passed: Cell::new(0) }
+        Skeleton { cuts, seams: seams.collect(), latest: Cell::default() }
     }
 
-    /// The cuts that are no part of a leaf of the parser's.
+    /// The cuts that get leaves of their own.
     pub fn between_leaves(&self) -> Vec<Cut> {
-        self.cuts.iter().filter(|cut| cut.holds != Holds::Prose).cloned().collect()
+        self.cuts.iter().filter(|cut| matches!(cut.holds, Holds::Fold | Holds::Numbers)).cloned().collect()
     }
 
     pub fn of<'t>(&self, text: &'t [u8]) -> Cow<'t, [u8]> {
-        if self.cuts.is_empty() {
-            return text.into();
+        let Some((last, seam)) = self.cuts.last().zip(self.seams.last()) else { return text.into() };
+        let (mut seen, mut done) = (Vec::with_capacity(seam.end + text.len() - last.range.end), 0);
+        for (cut, seam) in self.cuts.iter().zip(&self.seams) {
+            seen.extend_from_slice(&text[done..cut.range.start]);
+            seen.resize(seam.end, b'\n');
+            done = cut.range.end;
         }
-        let starts = [0].into_iter().chain(self.cuts.iter().map(|cut| cut.range.end));
-        let ends = self.cuts.iter().map(|cut| cut.range.start).chain([text.len()]);
-        starts.zip(ends).map(|(start, end)| &text[start..end]).collect::<Vec<_>>().concat().into()
+        seen.extend_from_slice(&text[done..]);
+        seen.into()
     }
 
     /// What starts at a seam starts after the cut.
+    #[inline]
     pub fn start_in_text(&self, at: usize) -> usize {
-        at + self.taken_before(at + 1)
+        self.in_text(at, at + 1)
     }
 
     /// What ends at a seam ends before the cut.
+    #[inline]
     pub fn end_in_text(&self, at: usize) -> usize {
-        at + self.taken_before(at)
+        self.in_text(at, at)
     }
 
     pub fn range_in_text(&self, bytes: Range<usize>) -> Range<usize> {
@@ -68,13 +91,21 @@ impl<'c> Skeleton<'c> {
         start..self.end_in_text(bytes.end).max(start)
     }
 
-    /// How many bytes were taken out at the seams before a place.
+    /// Where a place is if the seams that start before `passed` lie behind it.
     #[inline]
-    fn taken_before(&self, at: usize) -> usize {
-        let (before, after) = self.seams.split_at(self.passed.get());
-        if before.last().is_some_and(|&seam| seam >= at) || after.first().is_some_and(|&seam| seam < at) {
-            self.passed.set(self.seams.partition_point(|&seam| seam < at));
+    fn in_text(&self, at: usize, passed: usize) -> usize {
+        let mut stretch = self.latest.get();
+        if passed <= stretch.start || passed > stretch.end {
+            stretch = self.stretch_after_seams_before(passed);
+            self.latest.set(stretch);
         }
-        self.passed.get().checked_sub(1).map_or(0, |last| self.cuts[last].range.end - self.seams[last])
+        stretch.in_text + at.saturating_sub(stretch.start)
+    }
+
+    fn stretch_after_seams_before(&self, at: usize) -> Stretch {
+        let next = self.seams.partition_point(|seam| seam.start < at);
+        let (start, in_text) =
+            next.checked_sub(1).map_or((0, 0), |last| (self.seams[last].end, self.cuts[last].range.end));
+        Stretch { start, end: self.seams.get(next).map_or(usize::MAX, |seam| seam.start), in_text }
     }
 }

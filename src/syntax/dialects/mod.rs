@@ -65,6 +65,16 @@ pub(crate) trait Dialect: Sync {
     /// Corrects for the grammar by changing what the parser sees. The length must stay the same.
     fn mask(&self, _text: &mut Cow<'_, [u8]>) {}
 
+    /// Whether the grammar's scanner keeps the number of the line in its state.
+    fn counts_lines(&self) -> bool {
+        false
+    }
+
+    /// If it does: whether blank lines after this one are sure to change no node.
+    fn ignores_blank_after(&self, _line: &[u8]) -> bool {
+        false
+    }
+
     /// What a key means, where it can be spelt in several ways.
     fn decode_key(&self, _key: Node) -> Option<Vec<u8>> {
         None

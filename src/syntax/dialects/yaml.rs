@@ -14,6 +14,15 @@ use crate::text::lines::Lines;
 pub(crate) struct Yaml;
 
 impl Dialect for Yaml {
+    fn counts_lines(&self) -> bool {
+        true
+    }
+
+    /// A block scalar takes its margin from the lines after its `|` or `>`, blank ones too.
+    fn ignores_blank_after(&self, line: &[u8]) -> bool {
+        !line.trim_ascii().is_empty() && line.find_byteset("|>").is_none()
+    }
+
     fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
         let quoted = str::from_utf8(key.text()).ok().filter(|text| text.starts_with(['"', '\'']))?;
         Scanner::new(quoted.chars()).find_map(|Token(_, token)| match token {

@@ -81,12 +81,13 @@ impl<'t> Folds<'t> {
         (folds.hidden_bytes() > base.text().len() / FOLDED_ONE_IN).then_some(folds)
     }
 
-    /// All but the folds with these numbers, which rise, if that is enough to pay.
-    pub fn without(&self, opened: &[usize]) -> Option<Self> {
+    /// All but the folds with these numbers, which rise, if that is enough to pay. Each try parses
+    /// the `added` bytes of the other versions too.
+    pub fn without(&self, opened: &[usize], added: usize) -> Option<Self> {
         let mut are_open = (0..).map(|number| opened.binary_search(&number).is_ok());
         let stays = |cut: &&Cut| cut.holds != Holds::Fold || are_open.next() == Some(false);
         let rest = Folds { cuts: self.cuts.iter().filter(stays).cloned().collect(), ..*self };
-        let all = self.base.text().len();
+        let all = self.base.text().len() + added;
         (all - rest.hidden_bytes() <= all / PARSED_AGAIN_ONE_IN).then_some(rest)
     }
 
@@ -119,6 +120,7 @@ impl<'t> Folds<'t> {
         &self,
         text: &Lines<'v>,
         hunks: &[Hunk],
+        padding: &[Cut],
         similar: &[&Tree],
     ) -> Result<Tree<'v>, ParseError> {
         let in_text = |cut: &Cut| {
@@ -132,7 +134,7 @@ impl<'t> Folds<'t> {
         parse_with(
             text.text(),
             self.language,
-            Shortcuts { cuts: &cuts.ok_or(ParseError::Unparsable)?, similar },
+            Shortcuts { cuts: &cuts.ok_or(ParseError::Unparsable)?, padding, similar },
         )
     }
 }
