@@ -65,11 +65,7 @@ impl<'t> Inputs<'t> {
 
     /// The same inputs with nodes for some of their folds, if the rest saves enough.
     pub fn opening(&self, folds: &[usize]) -> Option<Self> {
-        let added = |side: Side| {
-            self.lines.hunks[side]
-                .iter()
-                .map(move |hunk| self.lines.lines[side].bytes(hunk.new.clone()).len())
-        };
+        let added = |side: Side| self.lines.changes(side).map(|(_, added)| added.len());
         Some(Inputs {
             folds: self.folds.without(folds, Side::BRANCHES.into_iter().flat_map(added).sum())?,
             ..Inputs::new(self.lines, self.language, self.options)

@@ -37,6 +37,12 @@ impl<'t> LineMerge<'t> {
         Sides::from_fn(|side| self.lines[side].slice(region[side].clone()))
     }
 
+    /// The lines that each hunk of a side removes, and those that it adds.
+    pub fn changes(&self, side: Side) -> impl Iterator<Item = (&'t [u8], &'t [u8])> {
+        let (old, new) = (&self.lines.base, &self.lines[side]);
+        self.hunks[side].iter().map(|hunk| (old.slice(hunk.old.clone()), new.slice(hunk.new.clone())))
+    }
+
     pub fn is_clean(&self) -> bool {
         self.regions.iter().all(|region| self.text_of(region).winner().is_some())
     }

@@ -130,11 +130,9 @@ impl<'v, 't> Verifier<'v, 't> {
             let mut counts =
                 ChangedWords::with_capacity_and_hasher(MOST_EXPECTED.min(2 * changed), Default::default());
             for side in Side::BRANCHES {
-                for hunk in &lines.hunks[side] {
-                    words(lines.lines.base.slice(hunk.old.clone()))
-                        .for_each(|word| counts.entry(word).or_default()[side].0 += 1);
-                    words(lines.lines[side].slice(hunk.new.clone()))
-                        .for_each(|word| counts.entry(word).or_default()[side].1 += 1);
+                for (removed, added) in lines.changes(side) {
+                    words(removed).for_each(|word| counts.entry(word).or_default()[side].0 += 1);
+                    words(added).for_each(|word| counts.entry(word).or_default()[side].1 += 1);
                 }
             }
             counts

@@ -47,11 +47,8 @@ impl Verifier<'_, '_> {
         // For each side: all that it removed, and all that it added. Most values are not sought beyond.
         let changed_lines = LazyCell::new(|| {
             Sides::from_fn(|side| {
-                let hunks = lines.hunks[side].iter();
-                [
-                    bstr::concat(hunks.clone().map(|hunk| lines.lines.base.slice(hunk.old.clone()))),
-                    bstr::concat(hunks.map(|hunk| lines.lines[side].slice(hunk.new.clone()))),
-                ]
+                let (removed, added): (Vec<_>, Vec<_>) = lines.changes(side).unzip();
+                [removed.concat(), added.concat()]
             })
         });
         let is_removed = |value: &[u8]| {

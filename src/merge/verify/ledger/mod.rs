@@ -148,12 +148,9 @@ impl Verifier<'_, '_> {
 
     /// How often each side has a sign on removed and on added lines.
     fn changed_signs(&self, sign: u8) -> Sides<(usize, usize)> {
-        let (inputs, count) = (self.inputs.lines, |text| memchr::memchr_iter(sign, text).count());
-        Sides::from_fn(|side| {
-            let hunks = inputs.hunks[side].iter();
-            let removed = hunks.clone().map(|hunk| count(inputs.lines.base.slice(hunk.old.clone())));
-            (removed.sum(), hunks.map(|hunk| count(inputs.lines[side].slice(hunk.new.clone()))).sum())
-        })
+        let count = |text| memchr::memchr_iter(sign, text).count();
+        let add = |(removed, added), (old, new)| (removed + count(old), added + count(new));
+        Sides::from_fn(|side| self.inputs.lines.changes(side).fold((0, 0), add))
     }
 
     /// Imports are spelt anew. And where both sides changed, a diff of lines keeps common lines that
