@@ -111,7 +111,7 @@ impl<'a> Finder<'_, 'a> {
             return;
         };
         let Some((new, new_nodes)) = flatten(&leftover.new) else { return };
-        let shared = shared_count(&old.sorted_labels(), &new.sorted_labels());
+        let shared = shared_labels(&old.sorted_labels(), &new.sorted_labels());
         let fewest_errors = old.len().max(new.len()) - shared;
         let k = fewest_errors + 4;
         let mostly_kept = (shared - 1) * 4 >= (old.len().min(new.len()) - 1) * 3;
@@ -219,7 +219,7 @@ fn unique_twins<'a, K: std::hash::Hash + Eq>(
 }
 
 /// The size of the intersection of two sorted bags.
-fn shared_count(one: &[u64], other: &[u64]) -> usize {
+fn shared_labels(one: &[u64], other: &[u64]) -> usize {
     let (mut left, mut right, mut shared) = (0, 0, 0);
     while let (Some(own), Some(theirs)) = (one.get(left), other.get(right)) {
         shared += usize::from(own == theirs);

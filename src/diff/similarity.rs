@@ -81,7 +81,7 @@ fn likeness(least: Score, one: &[Word], other: &[Word], cells: &mut [u64]) -> Op
     let (at_the_ends, [own, others]) = without_equal_ends(one, other);
     let is_short = total <= 2 * LONGEST_ORDERED;
     if !is_short || share(at_the_ends) < UNLIKE {
-        let in_any_order = share(at_the_ends + shared_count(own, others, cells));
+        let in_any_order = share(at_the_ends + shared_words(own, others, cells));
         if !is_short || in_any_order < UNLIKE {
             return Some(in_any_order);
         }
@@ -96,7 +96,7 @@ pub(super) fn are_of_like_weight(one: Node, other: Node) -> bool {
 }
 
 /// How many words two sequences share, in any order.
-fn shared_count(one: &[Word], other: &[Word], counts: &mut [u64]) -> usize {
+fn shared_words(one: &[Word], other: &[Word], counts: &mut [u64]) -> usize {
     one.iter().for_each(|&word| counts[word as usize] += 1);
     let mut shared = 0;
     for &word in other {
@@ -161,7 +161,7 @@ mod tests {
             prop_assert_eq!(at_the_ends + common_subsequence(own, others, cells), by_table(&one, &other));
             let count = |words: &[Word], word| words.iter().filter(|&&own| own == word).count();
             let shared: usize = (0..6).map(|word| count(&one, word).min(count(&other, word))).sum();
-            prop_assert_eq!(at_the_ends + shared_count(own, others, cells), shared);
+            prop_assert_eq!(at_the_ends + shared_words(own, others, cells), shared);
             prop_assert_eq!(*cells, [0; 6]);
         }
 
