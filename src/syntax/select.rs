@@ -185,12 +185,16 @@ pub(crate) struct Condition {
 
 impl Condition {
     pub fn matches<'a>(&self, from: Node<'a>) -> impl Iterator<Item = Node<'a>> {
-        self.path.select(from).into_iter().filter(|&node| self.is_passed_by(node))
+        let found = self.may_hold(from).then(|| self.path.select(from));
+        found.into_iter().flatten().filter(|&node| self.is_passed_by(node))
     }
 
     pub fn holds(&self, node: Node) -> bool {
+        self.may_hold(node) && self.path.any(node, |found| self.is_passed_by(found))
+    }
+
+    fn may_hold(&self, node: Node) -> bool {
         self.needs.as_ref().is_none_or(|sign| node.text().contains_str(sign))
-            && self.path.any(node, |found| self.is_passed_by(found))
     }
 
     fn is_passed_by(&self, node: Node) -> bool {
@@ -211,4 +215,21 @@ impl Condition {
 pub(super) fn fits(when: &[Condition], unless: &[Condition], node: Node) -> bool {
     when.iter().all(|condition| condition.holds(node))
         && !unless.iter().any(|condition| condition.holds(node))
+}
+
+#[cfg(all(test, feature = "json"))]
+mod tests {
+    use super::*;
+    use crate::Language;
+    use crate::syntax::parse::parse;
+
+    #[test]
+    fn a_condition_finds_nothing_in_a_node_without_the_sign_that_it_needs() {
+        let condition: Condition = toml::from_str("path = '@@number'\nneeds = '-'").unwrap();
+        for (text, numbers) in [("[1, -2]", 2), ("[1, 2]", 0)] {
+            let tree = parse(text.as_bytes(), Language::named("json").unwrap()).unwrap();
+            assert_eq!(condition.matches(tree.root()).count(), numbers);
+            assert_eq!(condition.holds(tree.root()), numbers > 0);
+        }
+    }
 }
