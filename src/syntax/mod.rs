@@ -6,6 +6,7 @@
 //! - [`parse`] runs tree-sitter within the [`limits`]; `build` and `group` turn its tree into a
 //!   [`Tree`], in which a list's elements are entries that carry their comments and attributes.
 //!   A merge spares the parser the lines that [`fold`] finds, and every parse those of `numbers`.
+//!   With [`padding`], it can reuse more of another version's tree.
 //! - [`select`] finds nodes by a profile's paths. With it, [`keys`] reads an entry's key and place,
 //!   and [`names`] reads what binds and uses a name.
 

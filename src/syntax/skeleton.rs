@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::ops::Range;
 
-/// Whole lines that the parser does not see, as a range of lines or of bytes.
+/// Whole lines that the parser does not see, as a range of lines or of bytes. That of padding is empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Cut {
     pub range: Range<usize>,

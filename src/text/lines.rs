@@ -73,7 +73,7 @@ impl<'t> Lines<'t> {
     }
 }
 
-/// One bit for each byte. Lines are too short for a call of `memchr` to pay: it takes twice as long.
+/// One bit for each byte. Lines are too short for a call of `memchr` to pay.
 fn newlines_in(block: &[u8; 64]) -> u64 {
     /// A product with it has the lowest bits of all eight bytes in its highest byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
