@@ -49,6 +49,14 @@ class Case:
     language: str
     results: dict[str, Result]
 
+    def versions(self) -> list[bytes] | None:
+        """The merge base, ours and theirs, unless the file had another name in one of them."""
+        sides = [f"{self.merge}^1", f"{self.merge}^2"]
+        base = subprocess.check_output(["git", "merge-base", *sides], cwd=self.clone.folder, text=True).strip()
+        commands = (["git", "cat-file", "blob", f"{commit}:{self.path}"] for commit in (base, *sides))
+        blobs = [subprocess.run(one, cwd=self.clone.folder, capture_output=True, check=False) for one in commands]
+        return None if any(blob.returncode for blob in blobs) else [blob.stdout for blob in blobs]
+
 
 def find_clones(folder: Path) -> list[Clone]:
     clones = []

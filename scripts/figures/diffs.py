@@ -1,29 +1,15 @@
 """How long a diff of real Rust changes takes."""
 
-import subprocess
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from clones import Case, Clone, replay
+from clones import Clone, replay
 from page import table
 from programs import Command, Cost, costs
 
 # difftastic takes long enough for a sample to do.
 EVERY = 4
-
-
-def write_versions(case: Case, folder: Path) -> bool:
-    """The merge base and their side, unless the file had another name in one of them."""
-    ours, theirs = f"{case.merge}^1", f"{case.merge}^2"
-    base = subprocess.check_output(["git", "merge-base", ours, theirs], cwd=case.clone.folder, text=True).strip()
-    for name, commit in (("old.rs", base), ("new.rs", theirs)):
-        command = ["git", "cat-file", "blob", f"{commit}:{case.path}"]
-        blob = subprocess.run(command, cwd=case.clone.folder, capture_output=True, check=False)
-        if blob.returncode:
-            return False
-        (folder / name).write_bytes(blob.stdout)
-    return True
 
 
 def measure(pleach: Path, clones: list[Clone]) -> str:
@@ -36,7 +22,10 @@ def measure(pleach: Path, clones: list[Clone]) -> str:
     cases = [case for case in replay(pleach, clones, {}) if case.language == "rust"][::EVERY]
     with tempfile.TemporaryDirectory() as scratch:
         for case in cases:
-            if write_versions(case, Path(scratch)):
+            if versions := case.versions():
+                base, _, theirs = versions
+                Path(scratch, "old.rs").write_bytes(base)
+                Path(scratch, "new.rs").write_bytes(theirs)
                 rounds.append(costs([[*command, "old.rs", "new.rs"] for command in commands.values()], Path(scratch)))
     rows = [
         (
