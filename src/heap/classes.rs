@@ -2,8 +2,9 @@
 
 /// Of every block, as C's `malloc` has it.
 pub const ALIGNMENT: usize = 16;
-/// The system can grow a larger block without a copy, and takes it back when it is freed.
-const LARGEST: usize = 1 << 20;
+/// The system's small pages would slow a large file by a tenth. But it can grow a still larger
+/// block without a copy, and takes it back when it is freed.
+const LARGEST: usize = 8 << 20;
 /// Up to here there is a class for each multiple of the alignment. Beyond, four for each doubling.
 const LARGEST_EXACT: usize = 256;
 pub const COUNT: usize = LARGEST_EXACT / ALIGNMENT + 4 * (LARGEST / LARGEST_EXACT).ilog2() as usize;
