@@ -112,8 +112,12 @@ mod tests {
         assert!(!region::holds(before.as_mut_ptr()) && before.iter().all(|&byte| byte == 7));
 
         let mut blocks: Vec<Vec<u8>> = (0..=255).map(|mark| grown(mark, 1 << (mark % 22))).collect();
-        blocks[21].resize(9 << 20, 21);
-        assert!(region::holds(blocks[20].as_mut_ptr()) && !region::holds(blocks[21].as_mut_ptr()));
+        // Too large for the region: one stays, one shrinks, and another thread frees one.
+        for mark in [21, 22, 129] {
+            blocks[usize::from(mark)].resize(9 << 20, mark);
+        }
+        assert!(region::holds(blocks[3].as_mut_ptr()) && !region::holds(blocks[21].as_mut_ptr()));
+        assert!(region::holds(blocks[20].as_mut_ptr()));
         blocks.iter_mut().step_by(2).for_each(|block| {
             block.truncate(block.len() / 2);
             block.shrink_to_fit();
