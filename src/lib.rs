@@ -22,7 +22,9 @@
 mod cli;
 mod diff;
 mod display;
+mod formats;
 mod git;
+mod language;
 mod merge;
 mod syntax;
 mod text;
@@ -30,11 +32,12 @@ mod text;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use display::{Diff, DiffOptions, Difference, diff};
+pub use language::Language;
 pub use merge::{
     Cause, Conflict, Fallback, Favor, Merge, MergeOptions, Method, Outcome, Reason, Resolution, Versions,
     merge,
 };
-pub use syntax::{Language, Limit};
+pub use syntax::Limit;
 pub use text::markers::ConflictStyle;
 pub use text::{Side, Sides};
 

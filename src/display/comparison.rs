@@ -11,11 +11,12 @@ use super::matching::Matching;
 use super::pairing::{Move, Pairing};
 use super::pieces::{self, Gap};
 use super::{BOTH, DiffOptions, Difference, NEW, OLD, refine, sliding, structure};
+use crate::Language;
 use crate::diff::{Differ, EditTrees};
 use crate::syntax::fold::{Folds, Touch};
 use crate::syntax::limits::with_stack_for;
 use crate::syntax::parse::ParseError;
-use crate::syntax::{Language, Limit, Tree};
+use crate::syntax::{Limit, Tree};
 use crate::text::form::{self, Form};
 use crate::text::lines::{Hunk, Lines, diff_lines};
 
@@ -93,7 +94,7 @@ pub(crate) fn compare<T>(
 
     let hunks = diff_lines(&lines[OLD], &lines[NEW]);
     let language = match forms {
-        Some(_) => options.language.ok_or(NoSyntax::UnknownLanguage),
+        Some(_) => options.language.and_then(Language::syntax).ok_or(NoSyntax::UnknownLanguage),
         None => Err(NoSyntax::Binary),
     };
     let touches = hunks.iter().map(|hunk| Touch::at(hunk.old.clone()));

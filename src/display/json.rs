@@ -12,8 +12,9 @@ use super::items::{Change, items};
 use super::offsets::Offsets;
 use super::rows::Cell;
 use super::{BOTH, Difference, NEW, OLD};
+use crate::Language;
 use crate::diff::Edit;
-use crate::syntax::{Language, Node, Role};
+use crate::syntax::{Node, Role};
 use crate::text::unseen::is_unseen;
 
 const VERSION: u32 = 1;

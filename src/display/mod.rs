@@ -32,7 +32,7 @@ mod structure;
 
 use std::path::Path;
 
-use crate::syntax::Language;
+use crate::Language;
 use heading::Heading;
 use screen::Screen;
 

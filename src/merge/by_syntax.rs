@@ -126,7 +126,8 @@ fn finish<'a>(
     let opened = conflicts::of_faults(&ours.text, &inputs.lines.lines, faults, &mut openings);
     let draft = conflicts::draft(&ours.text, &openings);
     let Some(favor) = inputs.options.favor.filter(|_| !draft.is_clean()) else {
-        let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_deref(), &ours.reasons);
+        let resolutions =
+            resolutions(inputs.lines, &draft, &ours.text, verifier.tree.as_deref(), &ours.reasons);
         let needs_whole_trees =
             !opened.into_iter().all(|fault| rests_on_text(fault) || removed_name(fault).is_some());
         let removed_names = faults.iter().filter_map(removed_name).collect();
@@ -152,7 +153,7 @@ fn finish<'a>(
         Some(text) => (Draft::settled(&text), favored(ours)),
         None => (draft, ours.reasons.clone()),
     };
-    let resolutions = resolutions(inputs, &draft, &ours.text, verifier.tree.as_deref(), &reasons);
+    let resolutions = resolutions(inputs.lines, &draft, &ours.text, verifier.tree.as_deref(), &reasons);
     BySyntax { draft, resolutions, removed_names: Vec::new(), needs_whole_trees: true }
 }
 

@@ -5,6 +5,7 @@
 //! [`reconcile`] (two diffs to a [`plan`]), [`emit`] (the plan to text) and [`verify`]. Whatever fails on
 //! the way ends in the line merge.
 
+mod by_format;
 mod by_syntax;
 mod emit;
 mod inputs;
@@ -32,6 +33,7 @@ use crate::text::form::{self, Decoded, Form};
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::lines::count_newlines;
 use crate::text::{Side, Sides};
+use by_format::ByFormat;
 use by_syntax::passes_audit;
 use emit::conflicts::{self, Why};
 use inputs::Inputs;
@@ -67,14 +69,7 @@ pub fn merge(versions: Sides<&[u8]>, options: &MergeOptions) -> Merge {
                 .or(panic.downcast_ref::<&str>().map(|text| text.to_string()));
             Err(Fallback::Panic(message.unwrap_or_default()))
         });
-    let mut merge = attempt.unwrap_or_else(|why| merge_as_git_does(versions, options, why));
-    if let Some(language) = options.language.filter(|_| merge.outcome != Outcome::Clean) {
-        let command = language.grammar().profile.regenerate.get(&options.file_name);
-        merge.notes.extend(
-            command.map(|command| format!("this file is generated: take one side, then run `{command}`")),
-        );
-    }
-    merge
+    attempt.unwrap_or_else(|why| merge_as_git_does(versions, options, why))
 }
 
 fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<Merge, Fallback> {
@@ -84,7 +79,11 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
     }
     let Decoded { texts, form } = form::decode_all(versions).ok_or(Fallback::Binary)?;
     let lines = LineMerge::new(texts.as_ref().map(|text| &**text));
-    let inputs = Inputs::new(&lines, language, options);
+    if let Some(format) = language.format() {
+        let merge = ByFormat { format, lines: &lines, form, options }.merge();
+        return Ok(merge.unwrap_or_else(|| in_form(lines.taking_ours(), form, versions, lines.texts())));
+    }
+    let inputs = Inputs::new(&lines, language.syntax().ok_or(Fallback::UnknownLanguage)?, options);
 
     let mut faults = Vec::new();
     if lines.is_clean() {
@@ -97,59 +96,26 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
             return Ok(in_form(merged, form, versions, lines.texts()));
         }
     }
-    if let Some(graph) = language.grammar().dialect.merge_graph(lines.texts()) {
-        return Ok(match graph.and_then(|text| audited(&inputs, text)) {
-            Ok(text) => {
-                let draft = Draft::settled(&text);
-                let resolutions = resolutions::resolutions(&inputs, &draft, &text, None, &[]);
-                write(&draft, form, options, Method::Syntax, resolutions)
-            }
-            // A merge of its syntax would know less than the one that refused.
-            Err(_) if !faults.is_empty() => {
-                write(&opened(&inputs, &faults), form, options, Method::Syntax, Vec::new())
-            }
-            Err(why) => {
-                let failure = Fallback::FailedCheck(Cause::Inconsistent(why.clone()));
-                let merge = by_plain_lines(&inputs, form, failure);
-                Merge { method: Method::Syntax, notes: vec![why], ..merge }
-            }
-        });
-    }
     let merge = match merge_by_syntax(&inputs) {
         Ok(done) => write(&done.draft, form, options, Method::Syntax, done.resolutions),
         Err(why) if faults.is_empty() => by_plain_lines(&inputs, form, why),
-        Err(_) => write(&opened(&inputs, &faults), form, options, Method::Syntax, Vec::new()),
+        Err(_) => write(&opened(&lines, &faults), form, options, Method::Syntax, Vec::new()),
     };
     inputs.close();
     Ok(merge)
 }
 
-/// A dialect that reads its whole file spares the parser, and with it the parser's limits.
 fn audit(inputs: &Inputs, text: &[u8]) -> Result<Vec<Fault>, Fallback> {
-    let Some(flaws) = inputs.language.grammar().dialect.audit_graph(text, inputs.lines.texts()) else {
-        let find = |inputs: &Inputs| Verifier::new(inputs, text)?.audit();
-        // Folded trees know less, so only whole ones can show a fault.
-        let passes =
-            inputs.folded(0).is_some_and(|folded| find(&folded).is_ok_and(|faults| faults.is_empty()));
-        return if passes { Ok(Vec::new()) } else { find(inputs) };
-    };
-    let faults = flaws.into_iter().map(|flaw| (vec![flaw.range], Cause::Inconsistent(flaw.rule)));
-    Ok(faults.map(|(ranges, cause)| Fault { ranges, place: String::new(), cause }).collect())
-}
-
-/// A text that passes the audit, or its first fault in words.
-fn audited(inputs: &Inputs, text: Vec<u8>) -> Result<Vec<u8>, String> {
-    let labels = &inputs.options.labels;
-    match audit(inputs, &text).map_err(|why| why.describe(labels))?.first() {
-        Some(fault) => Err(fault.cause.describe(labels)),
-        None => Ok(text),
-    }
+    let find = |inputs: &Inputs| Verifier::new(inputs, text)?.audit();
+    // Folded trees know less, so only whole ones can show a fault.
+    let passes = inputs.folded(0).is_some_and(|folded| find(&folded).is_ok_and(|faults| faults.is_empty()));
+    if passes { Ok(Vec::new()) } else { find(inputs) }
 }
 
 /// A clean merge of lines, with a conflict for each of its faults.
-fn opened(inputs: &Inputs, faults: &[Fault]) -> Draft<Why> {
-    let (text, mut openings) = (&inputs.lines.taking_ours(), Vec::new());
-    conflicts::of_faults(text, &inputs.lines.lines, faults, &mut openings);
+fn opened(lines: &LineMerge, faults: &[Fault]) -> Draft<Why> {
+    let (text, mut openings) = (&lines.taking_ours(), Vec::new());
+    conflicts::of_faults(text, &lines.lines, faults, &mut openings);
     conflicts::draft(text, &openings)
 }
 
@@ -206,7 +172,7 @@ fn merge_as_git_does(versions: Sides<&[u8]>, options: &MergeOptions, why: Fallba
     write(&draft, Form::UNCHANGED, options, Method::Fallback(why), Vec::new())
 }
 
-fn decide(draft: &Draft, options: &MergeOptions) -> Option<Vec<u8>> {
+fn decide<Known>(draft: &Draft<Known>, options: &MergeOptions) -> Option<Vec<u8>> {
     Some(draft.taking_each(match options.favor? {
         Favor::Ours => &[Side::Ours],
         Favor::Theirs => &[Side::Theirs],
@@ -216,14 +182,15 @@ fn decide(draft: &Draft, options: &MergeOptions) -> Option<Vec<u8>> {
 
 /// A merge of lines with the causes that lines can show.
 fn unexplained(by_lines: &Draft) -> Draft<Why> {
-    by_lines.explained(|texts| {
-        let cause = match Side::BRANCHES.into_iter().find(|&side| texts[side].is_empty()) {
-            Some(deleted_in) => Cause::DeletedAndEdited { deleted_in },
-            None if texts.base.is_empty() => Cause::BothInserted,
-            None => Cause::BothEdited,
-        };
-        Why { place: String::new(), cause }
-    })
+    by_lines.explained(|texts| Why { place: String::new(), cause: cause_by_lines(texts) })
+}
+
+fn cause_by_lines(texts: Sides<&[u8]>) -> Cause {
+    match Side::BRANCHES.into_iter().find(|&side| texts[side].is_empty()) {
+        Some(deleted_in) => Cause::DeletedAndEdited { deleted_in },
+        None if texts.base.is_empty() => Cause::BothInserted,
+        None => Cause::BothEdited,
+    }
 }
 
 fn write(
@@ -253,11 +220,17 @@ fn write(
 /// there is nothing to find.
 pub(crate) fn check(versions: Sides<&[u8]>, resolution: &[u8], options: &MergeOptions) -> Vec<Finding> {
     let findings = || {
-        let (Decoded { texts, .. }, (text, _)) = (form::decode_all(versions)?, form::decode(resolution)?);
+        let (Decoded { texts, form }, (text, _)) = (form::decode_all(versions)?, form::decode(resolution)?);
         let lines = LineMerge::new(texts.as_ref().map(|text| &**text));
-        let inputs = Inputs::new(&lines, options.language?, options);
-        let verifier = Verifier::new(&inputs, &text).ok()?;
-        let faults = [verifier.audit().ok()?, verifier.dropped_changes().ok()?].concat();
+        let language = options.language?;
+        let by_syntax = || {
+            let inputs = Inputs::new(&lines, language.syntax()?, options);
+            let verifier = Verifier::new(&inputs, &text).ok()?;
+            Some([verifier.audit().ok()?, verifier.dropped_changes().ok()?].concat())
+        };
+        let by_format =
+            language.format().map(|format| ByFormat { format, lines: &lines, form, options }.audit(&text));
+        let faults: Vec<Fault> = by_format.into_iter().chain(by_syntax()).flatten().collect();
         let line = |fault: &Fault| fault.ranges.last().map(|range| count_newlines(&text[..range.start]) + 1);
         Some(
             faults

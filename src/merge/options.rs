@@ -1,6 +1,6 @@
 //! What a caller can choose about a merge.
 
-use crate::syntax::Language;
+use crate::Language;
 use crate::text::Sides;
 use crate::text::markers::{ConflictStyle, Markers};
 

@@ -4,25 +4,23 @@ use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::inputs::Inputs;
 use super::{Reason, Resolution};
 use crate::syntax::Tree;
 use crate::syntax::keys::Places;
 use crate::text::Side;
 use crate::text::draft::{Chunk, Draft};
-use crate::text::line_merge::Region;
+use crate::text::line_merge::{LineMerge, Region};
 use crate::text::lines::{Lines, count_newlines, diff_lines, map_range};
 
 /// `emitted` is the text that `tree` and `reasons` describe: the draft before its conflicts were
 /// narrowed or decided. Lines count from 0, in the draft with our side of each conflict.
 pub(super) fn resolutions<Why>(
-    inputs: &Inputs,
+    by_lines: &LineMerge,
     draft: &Draft<Why>,
     emitted: &[u8],
     tree: Option<&Tree>,
     reasons: &[(Range<usize>, Reason)],
 ) -> Vec<Resolution> {
-    let by_lines = inputs.lines;
     let text = match draft.chunks() {
         [Chunk::Settled(all)] => Cow::from(all),
         _ => draft.taking(Side::Ours).into(),
@@ -35,7 +33,7 @@ pub(super) fn resolutions<Why>(
     let emitted_lines = other_lines.as_ref().unwrap_or(&merged);
     let open = open_lines(draft);
 
-    let mut disputed = disputed_regions(inputs);
+    let mut disputed = disputed_regions(by_lines);
     if disputed.is_empty() {
         // The lines merged and failed the audit, so what changed from git's text is the news.
         let changed = hunks.iter().map(|hunk| (None, hunk.old.clone()));
@@ -101,11 +99,11 @@ pub(super) fn resolutions<Why>(
 }
 
 /// The regions that conflict by lines, each with its lines in the line merge that takes our side.
-fn disputed_regions<'i>(inputs: &'i Inputs) -> Vec<(Option<&'i Region>, Range<usize>)> {
+fn disputed_regions<'i>(lines: &'i LineMerge) -> Vec<(Option<&'i Region>, Range<usize>)> {
     let (mut base_done, mut line) = (0, 0);
     let mut found = Vec::new();
-    for region in &inputs.lines.regions {
-        let winner = inputs.lines.text_of(region).winner();
+    for region in &lines.regions {
+        let winner = lines.text_of(region).winner();
         let start = line + region.base.start - base_done;
         (base_done, line) = (region.base.end, start + region[winner.unwrap_or(Side::Ours)].len());
         found.extend(winner.is_none().then_some((Some(region), start..line)));

@@ -59,11 +59,7 @@ languages! {
     "php": "php", tree_sitter_php::LANGUAGE_PHP, dialects::php::Php;
     "toml": "toml", tree_sitter_toml_ng::LANGUAGE, dialects::toml::Toml;
     "yaml": "yaml", tree_sitter_yaml::LANGUAGE, dialects::yaml::Yaml;
-    "toml": "cargo-lock", tree_sitter_toml_ng::LANGUAGE, dialects::cargo_lock::CargoLock;
-    "json": "package-lock", tree_sitter_json::LANGUAGE, dialects::package_lock::PackageLock;
-    "json": "composer-lock", tree_sitter_json::LANGUAGE, dialects::composer_lock::ComposerLock;
     "go": "go-mod", tree_sitter_gomod_orchard::LANGUAGE, dialects::go_modules::GoMod;
-    "go": "go-sum", tree_sitter_gosum_orchard::LANGUAGE, dialects::go_modules::GoSum;
 }
 
 /// The part of a profile that tells which files it covers.
@@ -77,16 +73,9 @@ struct Header {
     aliases: Vec<String>,
 }
 
-/// A language that pleach can merge and diff by syntax.
-///
-/// ```
-/// use pleach::Language;
-///
-/// assert_eq!(Language::for_path("src/main.rs"), Language::named("Rust"));
-/// assert_eq!(Language::for_path("notes.txt"), None);
-/// ```
+/// A language that has a grammar.
 #[derive(Clone, Copy)]
-pub struct Language(&'static Definition);
+pub(crate) struct Language(&'static Definition);
 
 impl Language {
     /// Every language in this build.

@@ -31,6 +31,6 @@ mod skeleton;
 mod tree;
 
 pub(crate) use grammar::{Grammar, Kind};
-pub use language::Language;
+pub(crate) use language::Language;
 pub use limits::Limit;
 pub(crate) use tree::{Node, NodeId, Role, Tree};

@@ -2,8 +2,6 @@
 //!
 //! A *kind* is the name of a named node in the tree-sitter grammar. A *path* is a [`Selector`].
 
-use std::collections::BTreeMap;
-
 use serde::Deserialize;
 
 use super::fold::FoldRules;
@@ -46,8 +44,6 @@ pub(crate) struct Profile {
     pub flat_imports: bool,
     /// Between the labels in a place. The default is ` › `.
     pub place_separator: Option<String>,
-    /// For a generated file, by its name: the command that writes it anew.
-    pub regenerate: BTreeMap<String, String>,
     #[serde(rename = "list")]
     pub lists: Vec<ListRule>,
     #[serde(rename = "set")]

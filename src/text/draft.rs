@@ -62,6 +62,15 @@ impl<Why> Draft<Why> {
         Draft { chunks: chunks.collect() }
     }
 
+    /// The same draft with each piece of text converted.
+    pub fn converted(self, convert: impl Fn(&[u8]) -> Vec<u8>) -> Self {
+        let chunks = self.chunks.into_iter().map(|chunk| match chunk {
+            Chunk::Settled(text) => Chunk::Settled(convert(&text)),
+            Chunk::Open(versions, why) => Chunk::Open(versions.slices().map(&convert), why),
+        });
+        Draft { chunks: chunks.collect() }
+    }
+
     pub fn chunks(&self) -> &[Chunk<Why>] {
         &self.chunks
     }

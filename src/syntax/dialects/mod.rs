@@ -2,10 +2,6 @@
 
 #[cfg(feature = "c")]
 pub(super) mod c;
-#[cfg(feature = "toml")]
-pub(super) mod cargo_lock;
-#[cfg(feature = "json")]
-pub(super) mod composer_lock;
 #[cfg(feature = "csharp")]
 pub(super) mod csharp;
 #[cfg(feature = "go")]
@@ -18,8 +14,6 @@ pub(super) mod java;
 pub(super) mod javascript;
 #[cfg(feature = "json")]
 pub(super) mod json;
-#[cfg(feature = "json")]
-pub(super) mod package_lock;
 #[cfg(feature = "php")]
 pub(super) mod php;
 #[cfg(feature = "python")]
@@ -109,18 +103,6 @@ pub(crate) trait Dialect: Sync {
     /// Whether two entries whose order is `exclusive` can never apply to the same thing.
     fn exclusive(&self, _one: Node, _other: Node) -> bool {
         false
-    }
-
-    /// For a file that is a graph more than a tree: its whole merge, or why there is none. `None`
-    /// leaves a layout that the dialect does not know to the merge by syntax.
-    fn merge_graph(&self, _texts: Sides<&[u8]>) -> Option<Result<Vec<u8>, String>> {
-        None
-    }
-
-    /// For such a file: all that is wrong with a merged text, found faster than by parsing it into a
-    /// tree. `None` leaves a layout that the dialect does not know to the verifier.
-    fn audit_graph(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Option<Vec<Flaw>> {
-        None
     }
 
     /// Places where the two sides' changes do not go together: a version with the other side's

@@ -7,9 +7,6 @@ use foldhash::HashSet;
 
 use super::Flaw;
 
-/// What is wrong with a locked package whose release neither side has.
-pub(super) const MIXED_RELEASE: &str = "has a version, source and checksum of different sides";
-
 /// A text for a parser that needs UTF-8. Any other byte becomes a letter, so that offsets stay.
 pub(super) fn as_str(text: &[u8]) -> Cow<'_, str> {
     if let Ok(valid) = str::from_utf8(text) {

@@ -8,8 +8,8 @@ use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 
 use super::ranges::allows;
-use crate::syntax::dialects::Flaw;
-use crate::syntax::dialects::reading::{MIXED_RELEASE, new_flaws, range_in};
+use crate::formats::format::{Finding, audit_read, new_findings, range_in};
+use crate::formats::locks::MIXED_RELEASE;
 use crate::text::Sides;
 
 type Needs<'t> = BTreeMap<&'t str, Cow<'t, str>>;
@@ -74,22 +74,24 @@ fn module_folder(parent: &str, name: &str) -> String {
     [parent, if parent.is_empty() { "" } else { "/" }, "node_modules/", name].concat()
 }
 
-/// `None` if a version is no lock file.
-pub(super) fn mixtures(merged: &str, texts: Sides<&str>) -> Option<Vec<Flaw>> {
-    let (merged, ours, theirs) = (read(merged)?, read(texts.ours)?, read(texts.theirs)?);
-    let mut flaws = Vec::new();
+pub(super) fn audit(merged: &str, texts: Sides<&str>) -> Vec<Finding> {
+    audit_read(merged, texts, read, audit_lists)
+}
+
+fn audit_lists<'t>(merged: &[Folders<'t>; 2], [ours, theirs]: [&[Folders<'t>; 2]; 2]) -> Vec<Finding> {
+    let mut findings = Vec::new();
     let known: HashSet<_> =
-        ours.iter().chain(&theirs).flatten().map(|(_, (_, package))| release(package)).collect();
+        ours.iter().chain(theirs).flatten().map(|(_, (_, package))| release(package)).collect();
     for (folder, (key, package)) in merged.iter().flatten() {
         if folder.contains("node_modules/") && !known.contains(&release(package)) {
             let rule = format!("`{folder}` {MIXED_RELEASE}");
-            flaws.push(Flaw { range: key.clone(), rule });
+            findings.push(Finding { range: key.clone(), rule });
         }
     }
     let [merged, ours, theirs] =
-        [&merged, &ours, &theirs].map(|[flat, nested]| if flat.is_empty() { nested } else { flat });
-    flaws.extend(new_flaws(merged, [ours, theirs], unmet_needs));
-    Some(flaws)
+        [merged, ours, theirs].map(|[flat, nested]| if flat.is_empty() { nested } else { flat });
+    findings.extend(new_findings(merged, [ours, theirs], unmet_needs));
+    findings
 }
 
 fn release<'t>(package: &Package<'t>) -> [Option<&'t str>; 3] {
@@ -106,8 +108,8 @@ fn find<'f, 't>(folders: &'f Folders<'t>, from: &str, name: &str) -> Option<&'f 
     Some(target.map_or(found, |(_, package)| package))
 }
 
-fn unmet_needs(folders: &Folders) -> Vec<Flaw> {
-    let mut flaws = Vec::new();
+fn unmet_needs(folders: &Folders) -> Vec<Finding> {
+    let mut findings = Vec::new();
     let mut verdicts = HashMap::default();
     for (folder, (key, package)) in folders.iter().filter(|(_, (_, package))| !package.extraneous) {
         // Each list, with whether it must be met, and whether in production.
@@ -130,12 +132,12 @@ fn unmet_needs(folders: &Folders) -> Vec<Flaw> {
                     _ => continue,
                 };
                 let needer = if folder.is_empty() { "the project".into() } else { format!("`{folder}`") };
-                flaws.push(Flaw {
+                findings.push(Finding {
                     range: key.clone(),
                     rule: format!("{needer} needs `{name}@{range}`, which {trouble}"),
                 });
             }
         }
     }
-    flaws
+    findings
 }

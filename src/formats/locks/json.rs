@@ -1,0 +1,188 @@
+//! JSON objects and arrays as pieces of their text, for lock files that are spliced and not printed.
+
+use std::fmt;
+
+use foldhash::{HashMap, HashSet};
+use serde::de::{Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::formats::format::{Finding, range_in};
+use crate::text::Sides;
+
+/// A key and its value, or an element of an array and the name that it is known by.
+#[derive(Clone, Copy)]
+pub(super) struct Member<'t> {
+    /// Without its quotes.
+    pub key: &'t str,
+    /// All between the comma and the value: white space, and in an object the key and its colon.
+    pub lead: &'t str,
+    pub value: &'t str,
+}
+
+/// The members of an object or an array. No two have one key.
+pub(super) struct Members<'t> {
+    list: Vec<Member<'t>>,
+    positions: HashMap<&'t str, usize>,
+    /// The white space before the closing bracket.
+    end: &'t str,
+    brackets: [char; 2],
+}
+
+struct RawPairs;
+
+impl<'t> Visitor<'t> for RawPairs {
+    type Value = Vec<(&'t RawValue, &'t RawValue)>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect()
+    }
+}
+
+impl<'t> Members<'t> {
+    /// `None` for any other value, and for an object with a key twice.
+    pub fn of_object(text: &'t str) -> Option<Self> {
+        let mut reader = serde_json::Deserializer::from_str(text);
+        let pairs = reader.deserialize_map(RawPairs).ok().filter(|_| reader.end().is_ok())?;
+        let members = pairs.into_iter().map(|(key, value)| Member {
+            key: key.get().trim_matches('"'),
+            lead: lead(text, key.get(), value.get()),
+            value: value.get(),
+        });
+        Self::new(text, members.collect(), ['{', '}'])
+    }
+
+    /// An array of objects, each known by its `name`.
+    pub fn of_named_objects(text: &'t str) -> Option<Self> {
+        let elements: Vec<&RawValue> = serde_json::from_str(text).ok()?;
+        let members = elements.into_iter().map(RawValue::get).map(|value| {
+            let key = Self::of_object(value)?.string("name")?.trim_matches('"');
+            Some(Member { key, lead: lead(text, value, value), value })
+        });
+        Self::new(text, members.collect::<Option<_>>()?, ['[', ']'])
+    }
+
+    fn new(text: &'t str, list: Vec<Member<'t>>, brackets: [char; 2]) -> Option<Self> {
+        let inside = text.trim_ascii_end().strip_prefix(brackets[0])?.strip_suffix(brackets[1])?;
+        let positions: HashMap<_, _> = list.iter().enumerate().map(|(at, member)| (member.key, at)).collect();
+        let end = &inside[inside.trim_ascii_end().len()..];
+        (positions.len() == list.len()).then_some(Members { list, positions, end, brackets })
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'t str> {
+        self.positions.get(key).map(|&at| self.list[at].value)
+    }
+
+    /// A value that is a string, with its quotes.
+    pub fn string(&self, key: &str) -> Option<&'t str> {
+        self.get(key).filter(|value| value.starts_with('"'))
+    }
+}
+
+fn lead<'t>(text: &'t str, first: &str, value: &str) -> &'t str {
+    let start = text[..range_in(text, first).start].trim_ascii_end().len();
+    &text[start..range_in(text, value).start]
+}
+
+/// Merges member by member. `rank` is the order in which the tool writes members, and `merge_value`
+/// gets the versions of each value that both sides changed.
+pub(super) fn merge<'t, Rank: Ord>(
+    versions: &Sides<Members<'t>>,
+    rank: impl Fn(&Member) -> Rank,
+    mut merge_value: impl FnMut(&'t str, Sides<Option<&'t str>>) -> Result<String, String>,
+) -> Result<String, String> {
+    let mut members = Vec::new();
+    for Member { key, lead, .. } in interleaved(&versions.ours, &versions.theirs, rank) {
+        let values = versions.as_ref().map(|version| version.get(key));
+        match values.winner() {
+            Some(side) => members.extend(values[side].map(|value| [lead, value].concat())),
+            None => members.push([lead, &merge_value(key, values)?].concat()),
+        }
+    }
+    let end = if members.is_empty() { "" } else { versions.ours.end.max(versions.theirs.end) };
+    let [open, close] = versions.ours.brackets;
+    Ok(format!("{open}{}{end}{close}", members.join(",")))
+}
+
+/// The members of both sides, once each. Each side's order is kept, and `rank` decides between them.
+fn interleaved<'t, Rank: Ord>(
+    ours: &Members<'t>,
+    theirs: &Members<'t>,
+    rank: impl Fn(&Member) -> Rank,
+) -> Vec<Member<'t>> {
+    let mut added_after = HashMap::<Option<&str>, Vec<Member>>::default();
+    let mut shared = None;
+    for &member in &theirs.list {
+        match ours.get(member.key) {
+            Some(_) => shared = Some(member.key),
+            None => added_after.entry(shared).or_default().push(member),
+        }
+    }
+    let mut after = |key| added_after.remove(&key).unwrap_or_default().into_iter().peekable();
+    let (mut waiting, mut members) = (after(None), Vec::with_capacity(ours.list.len()));
+    for &member in &ours.list {
+        if theirs.get(member.key).is_some() {
+            members.extend(std::mem::replace(&mut waiting, after(Some(member.key))));
+        } else {
+            members.extend(std::iter::from_fn(|| waiting.next_if(|other| rank(other) < rank(&member))));
+        }
+        members.push(member);
+    }
+    members.extend(waiting);
+    members
+}
+
+/// The three texts with one step of indentation, which is that of the side that changed it.
+pub(super) fn indented_alike(texts: Sides<&str>) -> Sides<std::borrow::Cow<'_, str>> {
+    let steps = texts.map(|text| text.lines().nth(1).map_or("", margin));
+    let wanted = steps.settle();
+    Sides::from_fn(|side| match steps[side] {
+        step if step == wanted || step.is_empty() => texts[side].into(),
+        step => {
+            let lines = texts[side].split_inclusive('\n');
+            lines
+                .map(|line| wanted.repeat(margin(line).len() / step.len()) + &line[margin(line).len()..])
+                .collect()
+        }
+    })
+}
+
+fn margin(line: &str) -> &str {
+    &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+}
+
+/// The keys that an object has twice, which a JSON parser passes over. The text must be valid JSON.
+pub(super) fn doubled_keys(text: &str) -> Vec<Finding> {
+    let (mut findings, mut open_objects, mut at) = (Vec::new(), Vec::new(), 0);
+    let bytes = text.as_bytes();
+    while let Some(skipped) = bytes.get(at..).and_then(|rest| memchr::memchr3(b'"', b'{', b'}', rest)) {
+        let start = at + skipped;
+        at = start + 1;
+        match bytes[start] {
+            b'{' => open_objects.push(HashSet::default()),
+            b'}' => drop(open_objects.pop()),
+            _ => {
+                let Some(end) = closing_quote(bytes, at) else { break };
+                let key = &text[std::mem::replace(&mut at, end + 1)..end];
+                let is_key = bytes[at..].trim_ascii_start().starts_with(b":");
+                if is_key && open_objects.last_mut().is_some_and(|keys| !keys.insert(key)) {
+                    findings.push(Finding::at(text, key, format!("`{key}` is there twice")));
+                }
+            }
+        }
+    }
+    findings
+}
+
+fn closing_quote(text: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        at += memchr::memchr2(b'"', b'\\', text.get(at..)?)?;
+        if text[at] == b'"' {
+            return Some(at);
+        }
+        at += 2;
+    }
+}

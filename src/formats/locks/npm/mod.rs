@@ -1,0 +1,73 @@
+//! npm's package-lock.json, in lockfile versions 1 to 3.
+//!
+//! It is merged key by key, reading only the objects that both sides changed. [`installed`] then checks
+//! that the result is a tree that npm could install.
+
+mod installed;
+mod ranges;
+
+use super::json::{self, Member, Members};
+use crate::formats::format::{Dispute, Finding, Refusal, Rules, new_findings, read_all};
+use crate::text::Sides;
+use crate::text::draft::Draft;
+
+/// The fields that say what is installed.
+const RELEASE: [&str; 3] = ["version", "resolved", "integrity"];
+/// The keys that npm writes first.
+const LEADING: [&str; 7] =
+    ["name", "version", "lockfileVersion", "resolved", "integrity", "requires", "packages"];
+/// Bounds the recursion. Real trees of packages are a few levels deep.
+const MAX_LEVELS: usize = 64;
+
+pub(crate) struct Npm;
+
+impl Rules for Npm {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+        let texts = json::indented_alike(texts);
+        let objects = read_all(texts.as_ref().map(|text| &**text), Members::of_object)?;
+        Ok(Draft::settled((merge_objects(&objects, &[])? + "\n").as_bytes()))
+    }
+
+    fn audit(&self, merged: &str, texts: Sides<&str>) -> Vec<Finding> {
+        let mut findings = installed::audit(merged, texts);
+        findings.extend(new_findings(merged, [texts.ours, texts.theirs], json::doubled_keys));
+        findings
+    }
+}
+
+fn merge_objects(objects: &Sides<Members>, path: &[&str]) -> Result<String, String> {
+    let releases = objects.as_ref().map(|object| RELEASE.map(|field| object.string(field)));
+    if objects.iter().any(is_download) && releases.winner().is_none() {
+        return Err(format!("the sides lock `{}` to different releases", path.last().unwrap_or(&"")));
+    }
+    json::merge(objects, rank, |key, values| {
+        let path = [path, &[key]].concat();
+        merge_objects(&mergeable(values, &path)?, &path)
+    })
+}
+
+/// Whether an object is a package that comes from outside the project.
+fn is_download(object: &Members) -> bool {
+    object.string("version").is_some() && object.string("resolved").or(object.string("integrity")).is_some()
+}
+
+/// The versions of a value that both sides changed, if they are objects that can be merged.
+fn mergeable<'t>(values: Sides<Option<&'t str>>, path: &[&str]) -> Result<Sides<Members<'t>>, String> {
+    // Two lists of dependencies may start or end at once. Two packages differ in flags such as
+    // `dev`, where the one that lacks a flag is right.
+    let is_list = path.last().is_some_and(|key| key.ends_with("ependencies")) && path.len() > 1;
+    let objects = values.map(|value| Members::of_object(value.or(is_list.then_some("{}"))?));
+    objects.complete().filter(|_| path.len() < MAX_LEVELS).ok_or_else(|| {
+        let steps: Vec<&str> = path.iter().copied().filter(|step| !step.is_empty()).collect();
+        format!("the sides change `{}` in different ways", steps.join("."))
+    })
+}
+
+/// npm puts plain values before objects, and sorts keys as English text: signs first, case aside.
+fn rank(member: &Member) -> impl Ord + use<> {
+    let is_object = member.value.starts_with('{');
+    let leading = LEADING.iter().position(|&key| key == member.key).unwrap_or(LEADING.len());
+    let weight = |char: char| "_-.@/".find(char).ok_or(char.to_ascii_lowercase());
+    let is_dependencies = is_object && member.key == "dependencies";
+    (is_object, leading, !is_dependencies, member.key.chars().map(weight).collect::<Vec<_>>())
+}

@@ -1,0 +1,93 @@
+//! The kinds of file that pleach knows: those with a grammar, and the formats.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::formats::{FORMATS, Format};
+use crate::syntax;
+
+/// A language or file format that pleach can merge.
+///
+/// ```
+/// use pleach::Language;
+///
+/// assert_eq!(Language::for_path("src/main.rs"), Language::named("Rust"));
+/// assert_eq!(Language::for_path("Cargo.lock").unwrap().name(), "cargo-lock");
+/// assert_eq!(Language::for_path("notes.txt"), None);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Language(Kind);
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Syntax(syntax::Language),
+    Format(&'static Format),
+}
+
+impl Language {
+    /// Every language in this build.
+    pub fn all() -> impl Iterator<Item = Language> {
+        syntax::Language::all().map(Kind::Syntax).chain(FORMATS.iter().map(Kind::Format)).map(Language)
+    }
+
+    /// The language with this name or alias, in any case.
+    pub fn named(name: &str) -> Option<Language> {
+        let is_name = |own: &&str| own.eq_ignore_ascii_case(name);
+        let format =
+            FORMATS.iter().find(|format| is_name(&format.name) || format.aliases.iter().any(is_name));
+        format.map(Kind::Format).or_else(|| syntax::Language::named(name).map(Kind::Syntax)).map(Language)
+    }
+
+    /// The language that a file's name shows. A whole name counts before an ending.
+    pub fn for_path(path: impl AsRef<Path>) -> Option<Language> {
+        let format = Format::for_file(&path.as_ref().file_name()?.to_string_lossy());
+        format.map(Kind::Format).or_else(|| syntax::Language::for_path(path).map(Kind::Syntax)).map(Language)
+    }
+
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Kind::Syntax(language) => language.name(),
+            Kind::Format(format) => format.name,
+        }
+    }
+
+    /// The files that it covers, as gitattributes patterns.
+    pub(crate) fn file_patterns(self) -> impl Iterator<Item = &'static str> {
+        let patterns: Vec<&str> = match self.0 {
+            Kind::Syntax(language) => language.file_patterns().collect(),
+            Kind::Format(format) => format.files.to_vec(),
+        };
+        patterns.into_iter()
+    }
+
+    /// What its files are parsed as. A format has that only if it is written in another language.
+    pub(crate) fn syntax(self) -> Option<syntax::Language> {
+        match self.0 {
+            Kind::Syntax(language) => Some(language),
+            Kind::Format(format) => syntax::Language::named(format.syntax?),
+        }
+    }
+
+    /// What merges its files, unless they are merged as syntax trees.
+    pub(crate) fn format(self) -> Option<&'static Format> {
+        match self.0 {
+            Kind::Syntax(_) => None,
+            Kind::Format(format) => Some(format),
+        }
+    }
+}
+
+impl PartialEq for Language {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Language {}
+
+impl fmt::Debug for Language {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
