@@ -14,7 +14,7 @@ use super::profile::Profile;
 struct Definition {
     /// The stem of its file in `grammars/`.
     name: &'static str,
-    /// The two parts of its profile, as `build/profiles.rs` wrote them.
+    /// The two parts of its profile, as `build.rs` wrote them.
     header_json: &'static str,
     rules_json: &'static str,
     parser: fn() -> tree_sitter::Language,

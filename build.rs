@@ -1,14 +1,15 @@
-//! Prepares the languages' profiles, which the binary embeds.
+//! Turns each profile in `grammars/` into JSON for the binary to embed. JSON is read in a fifth of
+//! the time, which every start of pleach would spend otherwise.
 
 use std::error::Error;
-use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
+use std::{env, fs};
 
 /// The keys that tell which files a language covers. Every start searches these of all languages.
 const HEADER: [&str; 2] = ["files", "aliases"];
 
-/// Turns each profile in `grammars/` into JSON, which is read in a fifth of the time.
-pub fn compile(out: &Path) -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), Box<dyn Error>> {
+    let out = PathBuf::from(env::var("OUT_DIR")?);
     println!("cargo::rerun-if-changed=grammars");
     for file in fs::read_dir("grammars")? {
         let path = file?.path();
