@@ -36,7 +36,7 @@ proptest! {
         let (ours, theirs) = (edited(&ours, "_a"), edited(&theirs, "_b"));
         let lines = LineMerge::new(Sides { base: SAMPLE, ours: &ours, theirs: &theirs }.map(str::as_bytes));
         let options = MergeOptions::for_path("a.rs");
-        let whole = Inputs::new(&lines, options.language.unwrap(), &options);
+        let whole = Inputs::new(&lines, options.language.unwrap().syntax().unwrap(), &options);
         let afresh = parse(ours.as_bytes(), whole.language).unwrap();
         prop_assert_eq!(whole.tree(Side::Ours).unwrap().shape(), afresh.shape());
 
@@ -55,7 +55,7 @@ proptest! {
 fn with_inputs<T>(path: &str, [base, ours, theirs]: [&str; 3], work: impl Fn(&Inputs) -> T) -> T {
     let texts = Sides { base, ours, theirs }.map(|text| text.replace('@', &"n".repeat(40)).into_bytes());
     let (lines, options) = (LineMerge::new(texts.slices()), MergeOptions::for_path(path));
-    work(&Inputs::new(&lines, options.language.unwrap(), &options))
+    work(&Inputs::new(&lines, options.language.unwrap().syntax().unwrap(), &options))
 }
 
 fn missed_folds(folded: &Inputs) -> Vec<usize> {

@@ -111,7 +111,7 @@ impl Builder<'_, '_> {
 #[cfg(all(test, feature = "rust", feature = "go", feature = "java", feature = "python", feature = "c"))]
 mod tests {
     use super::*;
-    use crate::Language;
+    use crate::syntax::Language;
     use crate::syntax::parse::{parse, parse_skeleton};
 
     /// Whether the parser is spared a table at `ROWS`, which must change no node.

@@ -220,7 +220,7 @@ pub(super) fn fits(when: &[Condition], unless: &[Condition], node: Node) -> bool
 #[cfg(all(test, feature = "json"))]
 mod tests {
     use super::*;
-    use crate::Language;
+    use crate::syntax::Language;
     use crate::syntax::parse::parse;
 
     #[test]

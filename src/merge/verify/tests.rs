@@ -15,7 +15,7 @@ const RIGHT: &str =
 fn causes(theirs: &str, merged: &str, placed: &[Placed]) -> Vec<Cause> {
     let options = MergeOptions::for_path("a.rs");
     let lines = LineMerge::new(Sides { base: BASE, ours: OURS, theirs }.map(str::as_bytes));
-    let inputs = Inputs::new(&lines, options.language.unwrap(), &options);
+    let inputs = Inputs::new(&lines, options.language.unwrap().syntax().unwrap(), &options);
     let verifier = Verifier::new(&inputs, merged.as_bytes()).unwrap();
     let faults = [verifier.check_craft(placed, &[]).unwrap(), verifier.check_meaning(&[]).unwrap()];
     faults.concat().into_iter().map(|fault| fault.cause).collect()

@@ -246,7 +246,7 @@ impl Folder<'_> {
 #[cfg(all(test, feature = "rust", feature = "python", feature = "json", feature = "yaml"))]
 mod tests {
     use super::*;
-    use crate::Language;
+    use crate::syntax::Language;
     use crate::text::lines::diff_lines;
 
     #[test]
