@@ -26,6 +26,7 @@ mod formats;
 mod git;
 mod language;
 mod merge;
+mod repository;
 mod syntax;
 mod text;
 

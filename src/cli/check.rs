@@ -5,19 +5,22 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::report::{self, located};
-use super::targets::{self, Target};
+use super::status::Status;
+use super::targets;
 use super::terminal::say;
-use super::{Status, files, settings};
 use crate::MergeOptions;
-use crate::git::Repository;
+use crate::git::conversion::Conversion;
 use crate::git::index::no_text;
+use crate::git::resolve::Target;
+use crate::git::stopped_file::StoppedFile;
+use crate::git::{Repository, files, settings};
+use crate::repository::leftovers;
 use crate::text::form;
-use crate::text::marker_reader::leftover_markers;
 
 /// Verify conflicts that were resolved by hand
 ///
 /// Compares each file with its three versions in the index, before or after `git add`. Finds leftover
-/// markers, broken syntax, duplicates, uses of removed names and changes that were dropped. Exits
+/// markers and labels, broken syntax, duplicates, uses of removed names and changes that were dropped. Exits
 /// with 1 if it finds any, and 2 on trouble.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach check && git rebase --continue")]
@@ -36,10 +39,15 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     if targets.is_empty() {
         say!("no conflicted files to check")?;
     }
-    Ok(targets::each(&targets, |target| check(&repository, target)))
+    let names = repository.merge_names();
+    Ok(targets::each(&targets, |target| check(&repository, &names, target)))
 }
 
-fn check(repository: &Repository, Target { file, path, stages }: &Target) -> Result<Status> {
+fn check(
+    repository: &Repository,
+    names: &[String],
+    Target { file, path, stages }: &Target,
+) -> Result<Status> {
     let (path, stages) = (path.as_ref().zip(stages.as_ref()))
         .with_context(|| format!("{}: the index holds no conflict to check it against", file.display()))?;
     let options = settings::for_file(&MergeOptions::default(), Some(repository), path);
@@ -51,16 +59,20 @@ fn check(repository: &Repository, Target { file, path, stages }: &Target) -> Res
         say!("{}: the file is gone, though both sides kept it", file.display())?;
         return Ok(Status::WorkLeft);
     }
-    let (resolution, versions) = (files::read(file)?, repository.checked_out(path, stages)?);
+    let conversion = Conversion::of(repository, path)?;
+    let StoppedFile { text: resolution, versions, .. } =
+        StoppedFile::forms(repository, &conversion, &files::read(file)?, stages)?.swap_remove(0);
     let Some(((plain, _), inputs)) = form::decode(&resolution).zip(form::decode_all(versions.slices()))
     else {
         return Ok(skip("binary content")?);
     };
 
     let size = settings::marker_size(repository, path);
-    let markers = leftover_markers(&plain, size, inputs.texts.as_ref().map(|text| &text[..]));
-    let mut findings: Vec<_> =
-        markers.into_iter().map(|line| located(file, Some(line), "", "leftover conflict marker")).collect();
+    let left = leftovers::find(&plain, size, inputs.texts.as_ref().map(|text| &text[..]), names);
+    let mut findings: Vec<_> = left
+        .iter()
+        .map(|leftover| located(file, Some(leftover.line), "", leftover.kind.describe()))
+        .collect();
     // With markers in it, everything else would be found wrong too.
     if findings.is_empty() {
         for finding in crate::merge::check(versions.slices(), &resolution, &options) {

@@ -1,9 +1,9 @@
 //! `pleach completions`.
 
 use anyhow::Result;
-use clap::CommandFactory;
 
-use super::{CommandLine, Status, terminal};
+use super::status::Status;
+use super::terminal;
 
 /// Print the completion script for a shell
 #[derive(clap::Args)]
@@ -15,10 +15,10 @@ pub(super) struct Arguments {
     shell: clap_complete::Shell,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<Status> {
+pub(super) fn run(arguments: Arguments, mut command: clap::Command) -> Result<Status> {
     // The generator panics if a write fails, so it gets a buffer.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut CommandLine::command(), "pleach", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "pleach", &mut script);
     terminal::write_text(std::io::stdout(), &script)?;
     Ok(Status::Done)
 }

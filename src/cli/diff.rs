@@ -9,10 +9,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::diff_view::{Flags, View, options_for};
-use super::settings::language_named;
-use super::{Status, files, terminal};
+use super::flags::language_named;
+use super::status::Status;
+use super::terminal;
 use crate::display::heading::{FileStatus, Heading};
-use crate::git::Repository;
+use crate::git::{Repository, files};
 use crate::{Difference, Language};
 
 const STANDARD_INPUT: &str = "-";

@@ -11,17 +11,22 @@ use anyhow::{Result, bail};
 use clap::Parser;
 
 use super::diff_view::{Flags, options_for};
-use super::terminal::{self, tell};
-use super::{Status, catch_bugs, files};
+use super::status::{Status, catch_bugs};
+use super::terminal::{self, say, tell};
 use crate::display::heading::{FileStatus, Heading};
-use crate::git::Repository;
+use crate::git::config::Config;
+use crate::git::conversion::Conversion;
+use crate::git::patch::{Patch, USUAL_CONTEXT, Version};
+use crate::git::setup::SPOILS_A_PATCH;
+use crate::git::{Repository, files};
 
 /// Git's hash and mode for a version that is not there.
 const ABSENT: &str = ".";
 
 /// Show one file's changes for git, which runs this command itself
 ///
-/// Options go before git's arguments. Exits with 0 even on trouble, so that git goes on.
+/// Writes a plain patch to a file or a pipe, unless an option asks for a certain look. Options go
+/// before git's arguments. Exits with 0 even on trouble, so that git goes on.
 #[derive(Parser)]
 #[command(name = "pleach diff-driver")]
 #[command(after_help = "Example:\n  git -c diff.external='pleach diff-driver --summary' diff")]
@@ -57,16 +62,20 @@ impl Arguments {
 }
 
 pub(super) fn is_from_git(words: &[OsString]) -> bool {
-    !words.is_empty() && !super::merge_driver::asks_for_help(words)
+    !words.is_empty() && !super::flags::asks_for_help(words)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Status {
     if let Some(status) = hand_to_difftool(&arguments.from_git) {
         return status;
     }
-    if let Err(error) = catch_bugs(|| show(arguments)) {
+    let is_patch = arguments.flags.suit_a_patch();
+    if let Err(error) = catch_bugs(|| if is_patch { write_patch(arguments) } else { show(arguments) }) {
         let path = Path::new(&arguments.from_git[0]).display();
         terminal::trouble(&error.context(format!("no diff for {path}")));
+        if is_patch {
+            let _ = say!("{SPOILS_A_PATCH} pleach left out a file here");
+        }
     }
     Status::Done
 }
@@ -77,6 +86,52 @@ fn hand_to_difftool(from_git: &[OsString]) -> Option<Status> {
     std::env::var_os("GIT_EXTERNAL_DIFF").filter(|command| command == "git-difftool--helper")?;
     let ended = Command::new("git-difftool--helper").args(from_git).status().ok()?;
     Some(if ended.success() { Status::Done } else { Status::Trouble })
+}
+
+fn write_patch(arguments: &Arguments) -> Result<()> {
+    let (path, old, new, rest) = match &arguments.from_git[..] {
+        [path] => return Ok(say!("* Unmerged path {}", path.display())?),
+        [path, words @ ..] if (6..=8).contains(&words.len()) => {
+            (path, &words[..3], &words[3..6], &words[6..])
+        }
+        words => bail!("git passes 1, 7, 8 or 9 arguments, not {}", words.len()),
+    };
+    let repository = Repository::find().ok();
+    let old = stored_version(repository.as_ref(), path, old)?;
+    let new = stored_version(repository.as_ref(), rest.first().unwrap_or(path), new)?;
+
+    let no_config = Config::default();
+    let config = repository.as_ref().map_or(&no_config, Repository::config);
+    let prefixes = [("diff.srcPrefix", "a/"), ("diff.dstPrefix", "b/")].map(|(key, usual)| {
+        if config.is_true("diff.noPrefix") { String::new() } else { config.get(key).unwrap_or(usual.into()) }
+    });
+    let patch = Patch {
+        versions: [old.as_ref(), new.as_ref()],
+        rename_header: rest.get(1).map_or(&[], |header| header.as_encoded_bytes()),
+        prefixes: [&prefixes[0], &prefixes[1]],
+        context: arguments.flags.context(config).unwrap_or(USUAL_CONTEXT),
+    };
+    Ok(terminal::write_text(std::io::stdout(), &patch.write())?)
+}
+
+/// Reads a file, an id and a mode. Git hands over the file as it would be checked out, but a patch is
+/// between the texts that the repository stores.
+fn stored_version(
+    repository: Option<&Repository>,
+    path: &OsStr,
+    words: &[OsString],
+) -> Result<Option<Version>> {
+    let [id, mode] = [1, 2].map(|index| words[index].to_string_lossy().into_owned());
+    if mode == ABSENT {
+        return Ok(None);
+    }
+    let mut text = files::read(Path::new(&words[0]))?;
+    let is_tracked_file =
+        mode.starts_with("10") && Path::new(path).is_relative() && !Path::new(path).starts_with("..");
+    if let Some(repository) = repository.filter(|_| is_tracked_file) {
+        text = Conversion::of(repository, Path::new(path))?.stored(&id, text)?;
+    }
+    Ok(Some(Version { path: path.as_encoded_bytes().to_vec(), mode, id, text }))
 }
 
 fn show(arguments: &Arguments) -> Result<()> {

@@ -1,11 +1,12 @@
 //! How `diff` and `diff-driver` show a file: flags, git's config and the terminal become one [`View`].
 
+use std::cell::LazyCell;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 
-use super::settings::one_of;
+use super::flags::one_of;
 use crate::display::comparison::{Detail, compare};
 use crate::display::heading::Heading;
 use crate::display::json;
@@ -61,16 +62,32 @@ pub(super) struct Shown {
 }
 
 impl Flags {
+    /// Whether the output is for a file or a program, and no flag asks for a certain look. It may then
+    /// be meant for `git apply`.
+    pub fn suit_a_patch(&self) -> bool {
+        let asks_for_a_look = self.summary
+            || self.trees
+            || self.format.is_some()
+            || self.display.is_some()
+            || self.width.is_some()
+            || self.color == Some(clap::ColorChoice::Always);
+        !asks_for_a_look && !is_paged() && !io::stdout().is_terminal()
+    }
+
+    /// How many unchanged lines stand around a change, if a flag or the config says.
+    pub fn context(&self, config: &Config) -> Option<usize> {
+        self.context.or_else(|| config.get("diff.context")?.parse().ok())
+    }
+
     pub fn settle(&self, repository: Option<&Repository>) -> View {
         if self.trees || self.format == Some(Format::Json) {
             return View::Json { with_trees: self.trees };
         }
-        // Only git itself reads what `git -c` sets.
-        let is_overridden = ["GIT_CONFIG_PARAMETERS", "GIT_CONFIG_COUNT"].into_iter().any(is_set);
-        let config = if is_overridden { Config::by_git() } else { Config::read(repository) }.ok();
-        let setting = |key: &str| config.as_ref()?.get(key);
+        let outside = LazyCell::new(|| Config::by_git().unwrap_or_default());
+        let config = repository.map_or_else(|| &*outside, Repository::config);
+        let setting = |key: &str| config.get(key);
 
-        let is_paged = std::env::var("GIT_PAGER_IN_USE").is_ok_and(|value| parse_bool(&value) == Some(true));
+        let is_paged = is_paged();
         let is_terminal = io::stdout().is_terminal();
         let pager_has_color =
             is_paged && setting("color.pager").and_then(|on| parse_bool(&on)) != Some(false);
@@ -93,14 +110,15 @@ impl Flags {
         View::Text(Screen {
             layout: self.display.unwrap_or(default.layout),
             width: self.width.or_else(|| (is_terminal || is_paged).then(terminal_width).flatten()),
-            context: self
-                .context
-                .or_else(|| setting("diff.context")?.parse().ok())
-                .unwrap_or(default.context),
+            context: self.context(config).unwrap_or(default.context),
             color,
             summary: self.summary,
         })
     }
+}
+
+fn is_paged() -> bool {
+    std::env::var("GIT_PAGER_IN_USE").is_ok_and(|value| parse_bool(&value) == Some(true))
 }
 
 fn is_set(variable: &str) -> bool {
@@ -145,6 +163,6 @@ impl View {
 /// The options for a file, with the language that its attributes give it.
 pub(super) fn options_for(repository: Option<&Repository>, path: &std::path::Path) -> DiffOptions {
     let crate::MergeOptions { language, file_name, .. } =
-        super::settings::for_file(&crate::MergeOptions::default(), repository, path);
+        crate::git::settings::for_file(&crate::MergeOptions::default(), repository, path);
     DiffOptions { language, file_name }
 }

@@ -5,13 +5,12 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use bstr::ByteSlice;
 
-use super::Status;
-use super::files::{self, Durability};
+use super::status::Status;
 use super::terminal::say;
-use crate::Language;
 use crate::git::Repository;
 use crate::git::block_file::BlockFile;
-use crate::git::setup::{self, DIFF_KEY, MERGE_KEY, Scope};
+use crate::git::files::{self, Durability};
+use crate::git::setup::{self, DIFF_KEY, MERGE_KEY, Scope, file_patterns};
 
 /// Make git merge the supported files with pleach
 ///
@@ -48,11 +47,6 @@ impl ScopeFlags {
     }
 }
 
-pub(super) fn file_patterns() -> Vec<&'static str> {
-    let mut seen = std::collections::HashSet::new();
-    Language::all().flat_map(Language::file_patterns).filter(|pattern| seen.insert(*pattern)).collect()
-}
-
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let scope = arguments.scope.scope()?;
     let file = scope.attributes_file()?;
@@ -62,7 +56,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
 
     let program = program_name()?;
     let mut commands = vec![(MERGE_KEY, setup::merge_command(&program))];
-    commands.extend(attributes.contains(&"diff").then(|| (DIFF_KEY, setup::diff_command(&program))));
+    let old_diff = scope.get(DIFF_KEY)?;
+    if attributes.contains(&"diff")
+        || old_diff.as_ref().is_some_and(|command| command.contains(" diff-driver"))
+    {
+        let options = old_diff.as_deref().map_or("", setup::diff_options);
+        commands.push((DIFF_KEY, setup::diff_command(&program, options)));
+    }
     let mut changes = Vec::new();
     for (key, command) in commands {
         let before = scope.get(key)?;

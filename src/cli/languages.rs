@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::Status;
+use super::status::Status;
 use super::terminal::say;
 use crate::Language;
 

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::CommandFactory;
 
-use super::{CommandLine, Status, terminal};
+use super::status::Status;
+use super::terminal;
 
 /// Print the main manual page, or write all pages into a folder
 #[derive(clap::Args)]
@@ -15,8 +15,8 @@ pub(super) struct Arguments {
     folder: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<Status> {
-    let command = CommandLine::command().disable_help_subcommand(true);
+pub(super) fn run(arguments: Arguments, command: clap::Command) -> Result<Status> {
+    let command = command.disable_help_subcommand(true);
     match arguments.folder {
         None => {
             let mut page = Vec::new();

@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 
-use super::files::{self, Durability};
-use super::settings::{self, MAX_MARKER_SIZE, Policy, STYLES, language_named, one_of};
-use super::{Status, report, terminal};
+use super::flags::{Policy, language_named, one_of};
+use super::status::Status;
+use super::{report, terminal};
+use crate::git::files::{self, Durability};
+use crate::git::settings::{self, MAX_MARKER_SIZE, STYLES};
 use crate::{ConflictStyle, Language, MergeOptions, Sides};
 
 /// Merge three files, without a repository

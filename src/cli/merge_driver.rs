@@ -8,12 +8,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::files::{self, Durability};
-use super::recording::{self, Before};
-use super::settings::{self, MAX_MARKER_SIZE};
+use super::report;
+use super::status::{Status, catch_bugs};
 use super::terminal::tell;
-use super::{Status, catch_bugs, report};
 use crate::git::Repository;
+use crate::git::files::{self, Durability};
+use crate::git::recording::{self, Before};
+use crate::git::settings::{self, MAX_MARKER_SIZE};
 use crate::{Fallback, Merge, MergeOptions, Method, Sides, Versions};
 
 /// Merge one file for git, which runs this command itself
@@ -45,10 +46,6 @@ impl Arguments {
         let Arguments { base, ours, theirs, marker_size, path, labels } = self;
         [base, ours, theirs].into_iter().chain(marker_size).chain(path).chain(labels).collect()
     }
-}
-
-pub(super) fn asks_for_help(words: &[OsString]) -> bool {
-    matches!(words, [flag] if flag == "--help" || flag == "-h")
 }
 
 pub(super) fn run(words: &[OsString]) -> Status {
@@ -110,14 +107,32 @@ impl<'w> Request<'w> {
         if self.merges_ancestors(repository.as_ref()) {
             return self.answer_for_ancestors(versions.slices(), options);
         }
+        if self.is_for_rerere() {
+            let merged =
+                crate::merge(versions.slices(), &MergeOptions { language: None, favor: None, ..options });
+            self.write(&merged.text)?;
+            return Ok(status_of(&merged));
+        }
         let merged = crate::merge(versions.slices(), &options);
         self.write(&merged.text)?;
         let did_more_than_git = merged.method == Method::Syntax || report::resolved(&merged).is_some();
-        if let Some(repository) = repository.as_ref().filter(|_| did_more_than_git) {
+        if let Some(repository) =
+            repository.as_ref().filter(|&own| did_more_than_git && self.is_for_work_tree(own))
+        {
             recording::keep(repository, self.path, Before::Versions(versions.slices()), &merged, &options);
         }
         report::tell_merge(self.path, &merged, &options);
         Ok(status_of(&merged))
+    }
+
+    /// Git's rerere replays a stored resolution by merging texts that have markers in them. It gives no labels.
+    fn is_for_rerere(&self) -> bool {
+        self.labels.as_ref().is_some_and(|labels| labels.iter().all(String::is_empty))
+    }
+
+    /// `merge-tree` and `--remerge-diff` only look at a merge. A record of that would hide the real one.
+    fn is_for_work_tree(&self, repository: &Repository) -> bool {
+        !is_gits_scratch_file(self.files.ours) || repository.is_index_locked()
     }
 
     /// Whether this is the inner merge that makes one base out of several, after a criss-cross.

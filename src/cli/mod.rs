@@ -1,12 +1,14 @@
-//! The command line: one file a subcommand, and all printing and exit codes.
+//! The command line: it parses arguments and prints. Each subcommand has a file, and leaves the work
+//! to `git/` and `repository/`.
 //!
 //! The commands share:
 //!
-//! - [`settings`]: flags, config and attributes become one `MergeOptions`.
-//! - [`targets`] and [`files`]: which files to work on, and how to replace one safely.
-//! - [`recording`]: the records that `review` and `undo` read.
+//! - [`flags`]: the flags that several commands take.
+//! - [`targets`]: the files that a user named.
 //! - [`diff_view`]: flags, config and the terminal become one way to show a diff.
 //! - [`report`] and [`patch`]: what a merge did, in words and in lines, printed through [`terminal`].
+//! - [`logger`]: prints the warnings and the debug lines of the other folders.
+//! - [`status`]: the exit codes.
 
 mod check;
 mod completions;
@@ -14,20 +16,20 @@ mod diff;
 mod diff_driver;
 mod diff_view;
 mod doctor;
-mod files;
+mod flags;
 mod install;
 mod languages;
+mod logger;
 mod man;
 mod merge;
 mod merge_driver;
 mod patch;
 mod preview;
-mod recording;
 mod replay;
 mod report;
 mod resolve;
 mod review;
-mod settings;
+mod status;
 mod targets;
 mod terminal;
 mod undo;
@@ -37,7 +39,9 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use status::{Status, catch_bugs};
 
 /// Merges and diffs source files by their syntax
 #[derive(Parser)]
@@ -46,6 +50,18 @@ use clap::{Parser, Subcommand};
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
+    /// Say on standard error what decided each part of a merge, as PLEACH_LOG=debug does
+    #[arg(long, global = true)]
+    debug: bool,
+}
+
+impl CommandLine {
+    fn run(self) -> Result<Status> {
+        if self.debug {
+            log::set_max_level(log::LevelFilter::Debug);
+        }
+        self.command.run()
+    }
 }
 
 #[derive(Subcommand)]
@@ -83,28 +99,11 @@ impl Command {
             Command::Merge(arguments) => merge::run(arguments),
             Command::Diff(arguments) => diff::run(arguments),
             Command::Languages(_) => languages::run(),
-            Command::Completions(arguments) => completions::run(arguments),
-            Command::Man(arguments) => man::run(arguments),
+            Command::Completions(arguments) => completions::run(arguments, CommandLine::command()),
+            Command::Man(arguments) => man::run(arguments, CommandLine::command()),
             Command::MergeDriver(arguments) => Ok(merge_driver::run(&arguments.into_words())),
             Command::DiffDriver(arguments) => Ok(diff_driver::run(&arguments)),
         }
-    }
-}
-
-/// How a command ends. Of several, the worst counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    /// Conflicts, findings or faults are left for a person.
-    WorkLeft = 1,
-    Trouble = 2,
-    /// The merge driver's trouble. Git would take any lower status for a conflict.
-    AbortMerge = 129,
-}
-
-impl Status {
-    fn done_if(nothing_left: bool) -> Self {
-        if nothing_left { Status::Done } else { Status::WorkLeft }
     }
 }
 
@@ -112,26 +111,18 @@ impl Status {
 pub fn run() -> ExitCode {
     // A panic is caught and told in one line, by the merge or by `catch_bugs`.
     std::panic::set_hook(Box::new(|_| {}));
+    logger::install();
     let words: Vec<OsString> = std::env::args_os().collect();
     let status = match &words[..] {
         // Git starts the driver for every file, with labels that may look like flags.
-        [_, command, rest @ ..] if command == "merge-driver" && !merge_driver::asks_for_help(rest) => {
+        [_, command, rest @ ..] if command == "merge-driver" && !flags::asks_for_help(rest) => {
             merge_driver::run(rest)
         }
         [_, command, rest @ ..] if command == "diff-driver" && diff_driver::is_from_git(rest) => {
             diff_driver::run(&diff_driver::Arguments::from_git(rest))
         }
-        _ => catch_bugs(|| CommandLine::parse_from(words).command.run())
+        _ => catch_bugs(|| CommandLine::parse_from(words).run())
             .unwrap_or_else(|error| terminal::trouble(&error)),
     };
     ExitCode::from(status as u8)
-}
-
-/// Turns a panic into an error.
-fn catch_bugs<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str);
-        let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        Err(anyhow::anyhow!("pleach hit a bug ({message})"))
-    })
 }

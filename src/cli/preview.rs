@@ -2,12 +2,14 @@
 
 use anyhow::Result;
 
-use super::settings::{self, Policy};
+use super::flags::Policy;
+use super::report;
+use super::status::Status;
 use super::terminal::{counted, say};
-use super::{Status, report};
 use crate::Sides;
 use crate::git::Repository;
 use crate::git::index::no_text;
+use crate::git::settings::{self, Driver};
 use crate::git::trial::Trial;
 
 /// Say which files a merge would resolve and which would conflict
@@ -39,7 +41,9 @@ pub(super) fn run(Arguments { branch, policy }: Arguments) -> Result<Status> {
         let file = repository.path_from_here(path);
         let obstacle = (no_text(stages).map(|kind| report::no_text(kind, &shared.labels)))
             .or_else(|| trial.other_conflicts.get(path).cloned())
-            .or_else(|| settings::forbids_merging(&repository, path).then(|| report::MARKED_BINARY.into()));
+            .or_else(|| {
+                (settings::driver(&repository, path) == Driver::Binary).then(|| report::MARKED_BINARY.into())
+            });
         if let Some(obstacle) = obstacle {
             say!("{}: would conflict: {obstacle}", file.display())?;
             conflicted += 1;

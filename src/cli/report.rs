@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::settings::switched_off;
 use super::terminal::{counted, tell};
 use crate::git::index::NoText;
+use crate::git::settings::switched_off;
 use crate::{Cause, Fallback, Merge, MergeOptions, Method, Reason, Sides};
 
-pub(super) const MARKED_BINARY: &str = "its attributes say that it is binary, or not to be merged";
+pub(super) const MARKED_BINARY: &str =
+    "its attributes or merge.default say that it is binary, or not to be merged";
 
 /// Tells standard error what was resolved and what is left. A clean merge of lines gets no word.
 pub(super) fn tell_merge(path: &Path, merged: &Merge, options: &MergeOptions) {

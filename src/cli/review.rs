@@ -6,10 +6,11 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::patch::print_lines;
+use super::report;
+use super::status::Status;
 use super::terminal::{counted, say};
-use super::{Status, recording, report};
-use crate::git::Repository;
 use crate::git::records::{Header, Record, Records};
+use crate::git::{Repository, recording};
 
 /// Show what pleach lately resolved
 ///

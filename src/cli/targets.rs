@@ -4,17 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Status, terminal};
+use super::status::Status;
+use super::terminal;
 use crate::git::Repository;
 use crate::git::index::{Stages, Unmerged};
-
-pub(super) struct Target {
-    /// From the current folder, to open it and to print.
-    pub file: PathBuf,
-    /// Its name in the index, if it is in a work tree.
-    pub path: Option<PathBuf>,
-    pub stages: Option<Stages>,
-}
+use crate::git::resolve::Target;
 
 /// The files that a user named. A folder stands for the `unmerged` files in it, and no name for all.
 pub(super) fn select(repository: Option<&Repository>, unmerged: &Unmerged, names: &[PathBuf]) -> Vec<Target> {

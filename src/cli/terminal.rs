@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use super::Status;
+use super::status::Status;
 use crate::text::unseen::is_unseen;
+pub(super) use crate::text::words::counted;
 
 /// Prints one line on standard output. If the reader has left, the work goes on to its true exit status.
 macro_rules! say {
@@ -48,9 +49,4 @@ pub(super) fn printable(text: &str) -> String {
 pub(super) fn trouble(error: &anyhow::Error) -> Status {
     tell!("pleach: {error:#}");
     Status::Trouble
-}
-
-/// `1 conflict`, `2 conflicts`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -2,11 +2,11 @@
 
 use anyhow::{Context, Result};
 
-use super::Status;
-use super::files::{self, Durability};
 use super::install::{ScopeFlags, line_changes};
+use super::status::Status;
 use super::terminal::say;
 use crate::git::block_file::BlockFile;
+use crate::git::files::{self, Durability};
 use crate::git::setup::{DIFF_KEY, MERGE_KEY, Scope};
 
 /// Take out what `pleach install` added

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use super::pieces::{Gap, Pair};
-use super::{BOTH, OLD};
+use super::versions::{BOTH, OLD};
 use crate::syntax::Node;
 use crate::text::words::is_word_byte;
 

@@ -8,9 +8,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use bstr::ByteSlice;
 
 use super::matching::Matching;
+use super::options::DiffOptions;
 use super::pairing::{Move, Pairing};
 use super::pieces::{self, Gap};
-use super::{BOTH, DiffOptions, Difference, NEW, OLD, refine, sliding, structure};
+use super::versions::{BOTH, Difference, NEW, OLD};
+use super::{refine, sliding, spacing, structure};
 use crate::Language;
 use crate::diff::{Differ, EditTrees};
 use crate::syntax::fold::{Folds, Touch};
@@ -19,6 +21,7 @@ use crate::syntax::parse::ParseError;
 use crate::syntax::{Limit, Tree};
 use crate::text::form::{self, Form};
 use crate::text::lines::{Hunk, Lines, diff_lines};
+use crate::{Cause, MergeOptions, Sides};
 
 /// Git too takes anything larger for binary.
 const LARGEST_TEXT: usize = 512 << 20;
@@ -92,6 +95,8 @@ pub(crate) fn compare<T>(
     let texts = decoded.as_ref().map_or([&[][..]; 2], |both| both.each_ref().map(|(text, _)| &**text));
     let lines = &texts.map(Lines::new);
 
+    let ends_line = forms.map_or([true; 2], |both| both.map(|form| form == form.with_final_newline()));
+
     let hunks = diff_lines(&lines[OLD], &lines[NEW]);
     let language = match forms {
         Some(_) => options.language.and_then(Language::syntax).ok_or(NoSyntax::UnknownLanguage),
@@ -104,10 +109,13 @@ pub(crate) fn compare<T>(
         guarded(|| parse().transpose()).ok()?.filter(|trees| trees.iter().all(|tree| tree.errors.is_empty()))
     });
     let whole = LazyCell::new(|| guarded(|| parse_both(&Folds::none(&lines[OLD], language?), lines, &hunks)));
-    let found = folded.as_ref().and_then(|trees| compare_trees(trees, lines, options).ok());
+    let found = folded.as_ref().and_then(|trees| compare_trees(trees, lines, ends_line, options).ok());
     let found = match found.filter(|(_, syntax)| !syntax.needed_a_fold()) {
         Some(found) => Ok(found),
-        None => whole.as_ref().map_err(|why| *why).and_then(|trees| compare_trees(trees, lines, options)),
+        None => whole
+            .as_ref()
+            .map_err(|why| *why)
+            .and_then(|trees| compare_trees(trees, lines, ends_line, options)),
     };
     let (matching, syntax) = match found {
         Ok((matching, syntax)) => (matching, Ok(syntax)),
@@ -135,14 +143,16 @@ fn parse_both<'t>(folds: &Folds, lines: &[Lines<'t>; 2], hunks: &[Hunk]) -> Resu
 fn compare_trees<'a>(
     [old, new]: &'a [Tree<'a>; 2],
     lines: &[Lines; 2],
+    ends_line: [bool; 2],
     options: &'a DiffOptions,
 ) -> Result<(Matching, Syntax<'a>), NoSyntax> {
-    guarded(|| with_stack_for(old.depth.max(new.depth), || by_syntax([old, new], lines, options)))
+    guarded(|| with_stack_for(old.depth.max(new.depth), || by_syntax([old, new], lines, ends_line, options)))
 }
 
 fn by_syntax<'a>(
     trees: [&'a Tree<'a>; 2],
     lines: &[Lines; 2],
+    ends_line: [bool; 2],
     options: &'a DiffOptions,
 ) -> Result<(Matching, Syntax<'a>), NoSyntax> {
     let differ = Differ::new(&options.file_name);
@@ -155,10 +165,32 @@ fn by_syntax<'a>(
     pairing.rehomed.extend(refine::refine(gaps, lines, &mut matching));
     sliding::slide_onto_lines(lines, &pairing.moves, &mut matching);
     structure::mark_changes(trees, &pairing, &mut matching);
-    match error_in_the_way(trees, lines, &matching) {
+    if let Some(language) = options.language {
+        spacing::mark_changes(trees, &edits, language, ends_line, &mut matching);
+    }
+    let seems_layout = !matching.has_marks() && pairing.moves.is_empty();
+    let broken = || seems_layout.then(|| broken_version(lines, options)).flatten();
+    match error_in_the_way(trees, lines, &matching).or_else(broken) {
         Some(why) => Err(why),
         None => Ok((matching, Syntax { trees, edits, pairing })),
     }
+}
+
+/// The grammars accept much that the languages refuse, such as a line break in the wrong place. So before
+/// a change is called layout, each version has to pass the check that a merged file has to.
+fn broken_version(lines: &[Lines; 2], options: &DiffOptions) -> Option<NoSyntax> {
+    let options = MergeOptions {
+        language: options.language,
+        file_name: options.file_name.clone(),
+        ..MergeOptions::default()
+    };
+    let differ = lines[OLD].text() != lines[NEW].text();
+    [NEW, OLD].into_iter().filter(|_| differ).find_map(|side| {
+        let findings =
+            crate::merge::check(Sides::from_fn(|_| lines[1 - side].text()), lines[side].text(), &options);
+        let broken = findings.into_iter().find(|finding| finding.cause == Cause::BrokenSyntax)?;
+        Some(NoSyntax::Unparsable { side, line: broken.line.map(|line| line.saturating_sub(1)) })
+    })
 }
 
 /// An error that both versions have, away from any change, does no harm.

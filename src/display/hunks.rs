@@ -3,7 +3,7 @@
 use super::comparison::Comparison;
 use super::places::Places;
 use super::rows::{Aligner, Cell, Row};
-use super::{BOTH, NEW};
+use super::versions::{BOTH, NEW};
 
 pub(super) struct Hunk {
     pub place: String,

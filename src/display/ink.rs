@@ -12,7 +12,7 @@ use crate::text::unseen::is_unseen;
 
 const TAB_STOP: usize = 4;
 /// In a line longer than this, such as minified code, long stretches without a mark are left out.
-const LONGEST_WHOLE_LINE: usize = 1000;
+const MAX_UNABRIDGED_LINE_BYTES: usize = 1000;
 const KEPT_AROUND_MARK: usize = 60;
 /// How far back a wrapped line may break, to break at a space or a sign.
 const WRAP_SLACK: usize = 24;
@@ -78,7 +78,7 @@ struct Pen {
 
 impl Pen {
     fn write_unmarked(&mut self, text: &[u8], line_length: usize) {
-        if line_length <= LONGEST_WHOLE_LINE || text.len() <= 3 * KEPT_AROUND_MARK {
+        if line_length <= MAX_UNABRIDGED_LINE_BYTES || text.len() <= 3 * KEPT_AROUND_MARK {
             return self.write(text, Tone::Plain);
         }
         let boundary = |from: usize| (from..from + 3).find(|&at| text[at] & 0xC0 != 0x80).unwrap_or(from);

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::comparison::{Comparison, Syntax};
 use super::pairing::{Fate, Move};
 use super::places::Places;
-use super::{BOTH, NEW, OLD};
+use super::versions::{BOTH, NEW, OLD};
 use crate::diff::Edit;
 use crate::syntax::Node;
 use crate::syntax::keys::Key;

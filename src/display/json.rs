@@ -11,7 +11,7 @@ use super::hunks::{Hunk, hunks};
 use super::items::{Change, items};
 use super::offsets::Offsets;
 use super::rows::Cell;
-use super::{BOTH, Difference, NEW, OLD};
+use super::versions::{BOTH, Difference, NEW, OLD};
 use crate::Language;
 use crate::diff::Edit;
 use crate::syntax::{Node, Role};

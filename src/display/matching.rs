@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::BOTH;
+use super::versions::BOTH;
 use crate::text::lines::Lines;
 
 /// Bytes of the old version and of the new that are equal.

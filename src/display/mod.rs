@@ -6,7 +6,8 @@
 //!    tree, the line diff gives the links.
 //! 2. What lies between links is cut into `pieces`, which `refine` matches once more, down to the
 //!    words of a comment, and with `brackets` in pairs. What is still alone is *marked*.
-//! 3. `sliding` shifts marks onto whole lines, and `structure` marks what changed its meaning though no token did.
+//! 3. `sliding` shifts marks onto whole lines. `structure` and `spacing` mark what changed its meaning though
+//!    no token did: a statement's depth, a separator that matters, white space that is content.
 //!
 //! The result is a `matching`. From it `rows` lines up the two versions, `hunks` picks the rows worth
 //! showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
@@ -21,6 +22,7 @@ mod items;
 pub(crate) mod json;
 mod matching;
 mod offsets;
+mod options;
 mod pairing;
 mod pieces;
 mod places;
@@ -28,36 +30,14 @@ mod refine;
 mod rows;
 pub(crate) mod screen;
 mod sliding;
+mod spacing;
 mod structure;
+mod versions;
 
-use std::path::Path;
-
-use crate::Language;
 use heading::Heading;
+pub use options::DiffOptions;
 use screen::Screen;
-
-/// Whatever comes in two versions is an array with these indices.
-const OLD: usize = 0;
-const NEW: usize = 1;
-const BOTH: [usize; 2] = [OLD, NEW];
-
-/// How to diff. Start from [`DiffOptions::for_path`] or the default, and set what differs.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct DiffOptions {
-    /// The language of the two texts. Without one they are compared by lines.
-    pub language: Option<Language>,
-    /// The file's name, for the heading and for the rules that depend on it.
-    pub file_name: String,
-}
-
-impl DiffOptions {
-    /// The default options, with the language and file name that `path` shows.
-    pub fn for_path(path: impl AsRef<Path>) -> Self {
-        let file_name = path.as_ref().file_name().unwrap_or_default().to_string_lossy().into_owned();
-        DiffOptions { language: Language::for_path(path), file_name }
-    }
-}
+pub use versions::Difference;
 
 /// What [`diff`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,18 +47,6 @@ pub struct Diff {
     pub difference: Difference,
     /// The changes for a person to read, inline and without colour. Its form may change.
     pub text: String,
-}
-
-/// How far apart two versions are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Difference {
-    /// They are the same bytes.
-    None,
-    /// They differ only in white space between tokens, optional separators, line ends or encoding.
-    Layout,
-    /// They differ in syntax, which includes comments and order. Without a syntax tree: in any text.
-    Content,
 }
 
 /// Compares two versions of a file by their syntax, or by lines where that cannot be done.

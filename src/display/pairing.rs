@@ -4,15 +4,15 @@ use bstr::ByteSlice;
 
 use super::brackets::is_bracket;
 use super::matching::Link;
-use super::{BOTH, NEW};
+use super::versions::{BOTH, NEW};
 use crate::diff::{Edit, EditTrees};
 use crate::syntax::keys::{Key, set_rule};
 use crate::syntax::profile::Order;
 use crate::syntax::{Node, Role, Tree};
 use crate::text::words::is_word_byte;
 
-/// Nameless code that is lighter reads better as removed and added than as moved.
-const LIGHTEST_MOVE: usize = 60;
+/// Nameless code with fewer visible bytes reads better as removed and added than as moved.
+const MIN_NAMELESS_MOVE_BYTES: usize = 60;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Fate {
@@ -36,7 +36,6 @@ pub(super) struct Move<'a> {
 /// Two equal or paired nodes whose parents are not partners.
 pub(super) struct Rehomed<'a> {
     pub nodes: [Node<'a>; 2],
-    pub scope: usize,
 }
 
 pub(super) struct Pairing<'a> {
@@ -124,13 +123,15 @@ impl<'a> Reader<'_, 'a> {
         let same_parent = BOTH.into_iter().all(|side| nodes[side].parent() == Some(around[side]));
         if matches!(edit, Edit::Keep(_)) && *done <= new.start() && new.end() <= around[NEW].end() {
             *done = new.end();
-            self.pairing.rehomed.extend((!same_parent).then_some(Rehomed { nodes, scope }));
+            self.pairing.rehomed.extend((!same_parent).then_some(Rehomed { nodes }));
             return self.pair(nodes, scope);
         }
         let within_set = same_parent && nodes.iter().all(|&node| self.order_is_free(node));
         let owns_lines = nodes.iter().all(|&node| node.starts_line() && node.ends_line());
         let is_named = Key::of(new).is_some_and(|key| key.rule.label.is_some());
-        if within_set || (owns_lines && (is_named || old.weight().min(new.weight()) >= LIGHTEST_MOVE)) {
+        if within_set
+            || (owns_lines && (is_named || old.weight().min(new.weight()) >= MIN_NAMELESS_MOVE_BYTES))
+        {
             self.pairing.moves.push(Move { nodes, within_set, owns_lines, is_named });
             self.links.push(Vec::new());
             self.pair(nodes, self.links.len() - 1);

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::BOTH;
 use super::matching::Link;
 use super::pairing::{Fate, Pairing};
+use super::versions::BOTH;
 use crate::syntax::{Node, NodeId, Role, Tree};
 use crate::text::lines::{indentation, later_margin};
 use crate::text::words::is_word_byte;

@@ -7,17 +7,17 @@ use super::brackets::{self, is_bracket};
 use super::matching::Matching;
 use super::pairing::Rehomed;
 use super::pieces::{Class, Gap, Pair, Piece};
-use super::{BOTH, NEW, OLD};
+use super::versions::{BOTH, NEW, OLD};
 use crate::syntax::{Node, Role};
 use crate::text::lines::{Lines, hunks_between, myers};
 use crate::text::words::is_word_byte;
 
-/// A gap with more pieces than this is marked whole.
-const MOST_PIECES: usize = 400_000;
-/// This many bytes in a row are the same by no chance.
-const TELLING_RUN: usize = 24;
+/// A gap with more pieces than this is marked whole, since matching them would take too long.
+const MAX_PIECES_TO_MATCH: usize = 400_000;
+/// Equal runs count as kept from this size. Shorter ones often match by chance.
+const MIN_SIGNIFICANT_RUN_BYTES: usize = 24;
 /// Between two changes, a shorter word of prose only breaks them up.
-const SHORTEST_WORD: usize = 4;
+const MIN_KEPT_WORD_BYTES: usize = 4;
 
 /// Adds links and marks to `matching`. Returns the tokens of code that it matched.
 pub(super) fn refine<'a>(
@@ -26,7 +26,7 @@ pub(super) fn refine<'a>(
     matching: &mut Matching,
 ) -> Vec<Rehomed<'a>> {
     let refiners = gaps.iter().map(|gap| Refiner { gap, lines });
-    let mut pairs: Vec<Vec<Pair>> = refiners.clone().map(|refiner| refiner.telling_pairs()).collect();
+    let mut pairs: Vec<Vec<Pair>> = refiners.clone().map(|refiner| refiner.significant_pairs()).collect();
     brackets::balance(&gaps, &mut pairs);
 
     let mut tokens = Vec::new();
@@ -36,7 +36,7 @@ pub(super) fn refine<'a>(
         let scope = refiner.gap.scope;
         for &pair in &pairs {
             matching.links[scope].push(BOTH.map(|side| refiner.piece(side, pair).range.clone()));
-            tokens.extend(refiner.code(pair).map(|nodes| Rehomed { nodes, scope }));
+            tokens.extend(refiner.code(pair).map(|nodes| Rehomed { nodes }));
         }
         refiner.mark_the_rest(&pairs, &mut matching.marks);
     }
@@ -97,7 +97,7 @@ impl<'r, 'a> Refiner<'r, 'a> {
 
     fn common_pieces(&self) -> Vec<Pair> {
         let [old, new] = &self.gap.pieces;
-        if old.is_empty() || new.is_empty() || old.len() + new.len() > MOST_PIECES {
+        if old.is_empty() || new.is_empty() || old.len() + new.len() > MAX_PIECES_TO_MATCH {
             return Vec::new();
         }
         let [(old_at, old), (new_at, new)] = BOTH.map(|side| -> (Vec<_>, Vec<_>) {
@@ -113,23 +113,24 @@ impl<'r, 'a> Refiner<'r, 'a> {
         myers(&old, &new).into_iter().map(|(old, new)| [old_at[old], new_at[new]]).collect()
     }
 
-    /// The common pieces that stand in a telling run, or on two lines that are much alike.
-    fn telling_pairs(&self) -> Vec<Pair> {
+    /// The common pieces that stand in a significant run, or on two lines that are much alike.
+    fn significant_pairs(&self) -> Vec<Pair> {
         let pairs = self.common_pieces();
         let runs = pairs.chunk_by(|&one, &next| self.touch(Some(one), Some(next)));
-        let mut in_telling_run = runs.flat_map(|run| std::iter::repeat_n(self.is_telling(run), run.len()));
+        let mut in_significant_run =
+            runs.flat_map(|run| std::iter::repeat_n(self.is_significant(run), run.len()));
         let edges = self.gap.edges.map(|edge| edge.map(|bytes| self.line_pair(bytes)));
         let mut kept = Vec::new();
         for group in pairs.chunk_by(|&one, &next| self.lines_of(one) == self.lines_of(next)) {
             let lines = self.lines_of(group[0]);
             let alike = edges.contains(&Some(lines)) || self.makes_lines_alike(group, lines);
-            kept.extend(group.iter().filter(|_| in_telling_run.next() == Some(true) || alike));
+            kept.extend(group.iter().filter(|_| in_significant_run.next() == Some(true) || alike));
         }
         kept
     }
 
     /// Whether a run is long, fills its gap, starts two lines alike, or brackets what is linked.
-    fn is_telling(&self, run: &[Pair]) -> bool {
+    fn is_significant(&self, run: &[Pair]) -> bool {
         let (first, last) = (run[0], run[run.len() - 1]);
         let (starts_gap, ends_gap) = (self.touch(None, Some(first)), self.touch(Some(last), None));
         let starts_line = |side: usize| {
@@ -137,7 +138,7 @@ impl<'r, 'a> Refiner<'r, 'a> {
             before.iter().rfind(|byte| !matches!(byte, b' ' | b'\t')).is_none_or(|&byte| byte == b'\n')
         };
         let text = |pair| self.text(OLD, self.piece(OLD, pair));
-        self.weight(run) >= TELLING_RUN
+        self.weight(run) >= MIN_SIGNIFICANT_RUN_BYTES
             || (starts_gap && (ends_gap || is_bracket(text(first))))
             || (ends_gap && is_bracket(text(last)))
             || (run.len() > 1 && is_word_byte(text(first)[0]) && starts_line(OLD) && starts_line(NEW))
@@ -159,14 +160,14 @@ impl<'r, 'a> Refiner<'r, 'a> {
     fn says_something(&self, pairs: &[Pair]) -> bool {
         let worth = |piece: &Piece| match (self.text(OLD, piece), piece.class) {
             (text, Class::Code) if is_bracket(text) || text.iter().any(|&byte| is_word_byte(byte)) => {
-                SHORTEST_WORD
+                MIN_KEPT_WORD_BYTES
             }
             (text, _) if is_word_byte(text[0]) => text.len(),
             _ => 0,
         };
         let is_quoted = |pair: &Pair| self.piece(OLD, *pair).leaf.is_some_and(|leaf| leaf.traits().literal);
         let words = pairs.iter().map(|&pair| worth(self.piece(OLD, pair))).sum::<usize>();
-        words >= SHORTEST_WORD || (words > 0 && (pairs.len() > 2 || pairs.iter().any(is_quoted)))
+        words >= MIN_KEPT_WORD_BYTES || (words > 0 && (pairs.len() > 2 || pairs.iter().any(is_quoted)))
     }
 
     /// Amid changed code, a string that keeps none of its words is another string, quotes and all.

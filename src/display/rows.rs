@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::comparison::Comparison;
 use super::pairing::Move;
-use super::{BOTH, NEW, OLD};
+use super::versions::{BOTH, NEW, OLD};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Cell {

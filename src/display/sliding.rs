@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::BOTH;
 use super::matching::{Link, Matching};
 use super::pairing::Move;
+use super::versions::BOTH;
 use crate::text::lines::Lines;
 use crate::text::words::is_word_byte;
 

@@ -1,31 +1,27 @@
 //! Marks the changes that leave every token as it was: a statement at another depth where
 //! indentation is syntax, or one that a line break now ends elsewhere.
 
-use super::matching::Matching;
+use std::ops::Range;
+
+use super::matching::{Link, Matching};
 use super::pairing::{Pairing, Rehomed};
-use super::{BOTH, NEW, OLD};
+use super::versions::{BOTH, NEW, OLD};
 use crate::syntax::{Kind, Node, Role, Tree};
 
 pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut Matching) {
-    let has_offside_rule = trees[OLD].grammar.profile.has_offside_rule();
     let mut marks = [Vec::new(), Vec::new()];
-    for &Rehomed { nodes, scope } in &pairing.rehomed {
-        let origin = scope.checked_sub(1).map(|index| pairing.moves[index].nodes);
-        let depth = |side: usize| {
-            let inside = nodes[side]
-                .ancestors()
-                .skip(1)
-                .take_while(|&node| origin.is_none_or(|origin| node != origin[side]));
-            inside.filter(|node| node.list_rule().is_some_and(|list| list.offside)).count()
-        };
-        if has_offside_rule && nodes.iter().all(|node| node.starts_line()) && depth(OLD) != depth(NEW) {
-            let margins = nodes.map(|node| node.line_prefix().len());
-            let side = if margins[OLD] > margins[NEW] { OLD } else { NEW };
-            let start = nodes[side].start();
-            let added = start - margins[OLD].abs_diff(margins[NEW])..start;
-            marks[side].extend((!added.is_empty()).then_some(added));
-        } else if opens_entry(nodes[OLD]) != opens_entry(nodes[NEW])
+    if trees[OLD].grammar.profile.has_offside_rule() {
+        for (scope, links) in matching.links.iter().enumerate() {
+            let origin = scope.checked_sub(1).map(|index| pairing.moves[index].nodes);
+            for (side, added) in links.iter().filter_map(|link| added_indentation(trees, link, origin)) {
+                marks[side].push(added);
+            }
+        }
+    }
+    for &Rehomed { nodes } in &pairing.rehomed {
+        if opens_entry(nodes[OLD]) != opens_entry(nodes[NEW])
             && !BOTH.into_iter().any(|side| follows_mark(nodes[side], side, matching))
+            && !BOTH.into_iter().any(|side| marks[side].iter().any(|mark| mark.end == nodes[side].start()))
             && nodes[OLD].code().next().map(Node::hash) == nodes[NEW].code().next().map(Node::hash)
         {
             BOTH.into_iter().for_each(|side| marks[side].extend(nodes[side].code().next().map(Node::range)));
@@ -38,6 +34,34 @@ pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut 
     }
     matching.marks.iter_mut().zip(marks).for_each(|(all, new)| all.extend(new));
     matching.sort();
+}
+
+/// If the linked text starts a line that entered or left a block: the deeper version, and the indentation
+/// that only it has. Depth counts from `origin`, the moved node that holds the link.
+///
+/// The text of a link is the same in both versions, so only its first line can have been indented anew.
+fn added_indentation(
+    trees: [&Tree; 2],
+    link: &Link,
+    origin: Option<[Node; 2]>,
+) -> Option<(usize, Range<usize>)> {
+    let tokens = BOTH.map(|side| trees[side].covering(link[side].start..link[side].start + 1));
+    if !BOTH.into_iter().all(|side| tokens[side].start() == link[side].start && tokens[side].starts_line()) {
+        return None;
+    }
+    let depth = |side: usize| {
+        let inside =
+            tokens[side].ancestors().take_while(|&node| origin.is_none_or(|origin| node != origin[side]));
+        inside.filter(|node| node.list_rule().is_some_and(|list| list.offside)).count()
+    };
+    let margins = tokens.map(|token| token.line_prefix().len());
+    if depth(OLD) == depth(NEW) || (margins[OLD] == margins[NEW] && tokens[OLD].role() == Role::Comment) {
+        return None;
+    }
+    let side = if margins[OLD] > margins[NEW] { OLD } else { NEW };
+    let (start, added) = (tokens[side].start(), margins[OLD].abs_diff(margins[NEW]));
+    // With its margin as it was, a line enters a block when the lines above it are indented less.
+    Some((side, if added == 0 { tokens[side].range() } else { start - added..start }))
 }
 
 /// Whether an element of a list starts with this node's first token.
@@ -69,5 +93,8 @@ fn first_difference<'a>(trees: [&'a Tree<'a>; 2]) -> Option<[Node<'a>; 2]> {
         let nodes = tree.root().descendants().filter(move |node| !is_grouping(node));
         nodes.filter(|node| !matches!(node.role(), Role::Comment | Role::Separator))
     });
-    old.zip(new).find(|(old, new)| old.kind_name() != new.kind_name()).map(<[_; 2]>::from)
+    let depth = |node: Node| node.ancestors().filter(|outer| !is_grouping(outer)).count();
+    old.zip(new)
+        .find(|&(old, new)| old.kind_name() != new.kind_name() || depth(old) != depth(new))
+        .map(<[_; 2]>::from)
 }

@@ -6,8 +6,8 @@ use anyhow::Result;
 use bstr::ByteSlice;
 
 use super::Repository;
-use super::attributes::Attribute;
-use super::program::{Git, fields, path_bytes, path_from, path_line};
+use super::attributes::{Attribute, default_global_file};
+use super::program::{Git, c_escaped, fields, path_bytes, path_from, path_line};
 use crate::text::form::UTF8_MARK;
 
 /// The name that stands for several attributes in every repository.
@@ -53,9 +53,7 @@ pub(crate) fn global_file(git: Git) -> Result<Option<PathBuf>> {
     if let Some(configured) = git.args(["--type=path", "core.attributesFile"]).ask()? {
         return Ok(Some(path_line(&configured)));
     }
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let home = || variable("HOME").or_else(std::env::home_dir).map(|home| home.join(".config"));
-    Ok(variable("XDG_CONFIG_HOME").or_else(home).map(|folder| folder.join("git").join("attributes")))
+    Ok(default_global_file())
 }
 
 impl Repository {
@@ -69,9 +67,15 @@ impl Repository {
         let mut paths: Vec<_> = fields(&self.git(words).run()?).map(path_from).collect();
         paths.sort_by_key(|path| (path.iter().count(), path.clone()));
         paths.dedup();
-        files.extend(
-            paths.iter().filter_map(|path| Some(AttributeFile::read(top.join(path), path.parent()?))),
-        );
+        for path in paths {
+            let mut file = AttributeFile::read(top.join(&path), path.parent().unwrap_or(Path::new("")));
+            // Git reads a file from the index if it is not in the work tree, as in a sparse checkout.
+            if !file.file.exists() {
+                let staged = path_from(&[b":0:", &path_bytes(&path)[..]].concat());
+                file.text = self.git("cat-file blob").arg(staged).run().unwrap_or_default();
+            }
+            files.push(file);
+        }
         Ok(files)
     }
 }
@@ -142,15 +146,6 @@ fn from_top(folder: &[u8], pattern: &[u8]) -> Vec<u8> {
     let between: &[u8] = if is_anchored { b"" } else { b"**/" };
     let whole = [b"/", &folder[..], between, own.strip_prefix(b"/").unwrap_or(&own)].concat();
     if whole.find_byteset(b" \\").is_some() { [b"\"", &whole[..], b"\""].concat() } else { whole }
-}
-
-fn c_escaped(text: &[u8]) -> Vec<u8> {
-    let escape = |&byte: &u8| match byte {
-        b'"' | b'\\' => vec![b'\\', byte],
-        _ if byte.is_ascii_control() => format!("\\{byte:03o}").into_bytes(),
-        _ => vec![byte],
-    };
-    text.iter().flat_map(escape).collect()
 }
 
 #[cfg(test)]

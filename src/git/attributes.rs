@@ -8,6 +8,7 @@ use git2::{AttrCheckFlags, AttrValue};
 
 use super::Repository;
 use super::program::{Git, fields, path_bytes};
+use crate::text::form::UTF8_MARK;
 
 /// The state of one attribute.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,7 +50,8 @@ impl Attribute {
 impl Repository {
     /// The state of each of `names`. `path` counts from the top of the work tree.
     pub fn attributes<const N: usize>(&self, path: &Path, names: [&str; N]) -> Result<[Attribute; N]> {
-        let states = match &self.library {
+        let states = match self.library.as_ref().filter(|library| self.reads_attributes_as_git(library, path))
+        {
             Some(library) => {
                 names.iter().map(|name| ask_library(library, path, name)).collect::<Result<_>>()?
             }
@@ -57,6 +59,44 @@ impl Repository {
         };
         states.try_into().ok().context("git left out an attribute")
     }
+
+    /// libgit2 does not read quoted patterns, nor the files that a sparse checkout or `attr.tree` keeps
+    /// out of the work tree.
+    fn reads_attributes_as_git(&self, library: &git2::Repository, path: &Path) -> bool {
+        let config = self.config();
+        if !config.is_known_to_library
+            || config.get("attr.tree").is_some()
+            || std::env::var_os("GIT_ATTR_SOURCE").is_some()
+        {
+            return false;
+        }
+        let configured = config.get("core.attributesFile").map(|name| match name.strip_prefix("~/") {
+            Some(rest) => std::env::home_dir().unwrap_or_default().join(rest),
+            None => name.into(),
+        });
+        let mut files = vec![library.commondir().join("info/attributes")];
+        files.extend(configured.or_else(default_global_file));
+        if let Ok(top) = self.work_tree() {
+            if config.is_true("core.sparseCheckout") {
+                return false;
+            }
+            files.extend(path.ancestors().skip(1).map(|folder| top.join(folder).join(".gitattributes")));
+        }
+        !files.iter().any(|file| has_quoted_pattern(file))
+    }
+}
+
+fn has_quoted_pattern(file: &Path) -> bool {
+    let text = std::fs::read(file).unwrap_or_default();
+    let text = text.strip_prefix(UTF8_MARK).unwrap_or(&text);
+    text.lines().any(|line| line.trim_ascii_start().starts_with(b"\""))
+}
+
+/// The user's own attributes, unless `core.attributesFile` names another file.
+pub(super) fn default_global_file() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let home = || variable("HOME").or_else(std::env::home_dir).map(|home| home.join(".config"));
+    variable("XDG_CONFIG_HOME").or_else(home).map(|folder| folder.join("git").join("attributes"))
 }
 
 fn ask_library(library: &git2::Repository, path: &Path, name: &str) -> Result<Attribute> {

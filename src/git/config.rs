@@ -1,59 +1,85 @@
 //! Git's configuration.
+//!
+//! Starting git takes as long as a merge, so libgit2 reads the config wherever it reads all of it.
 
 use anyhow::Result;
 use bstr::ByteSlice;
 
-use super::Repository;
 use super::program::{Git, fields};
 
+/// The sections with a key that pleach reads, or that can bring one in.
+const SECTIONS_READ: [&str; 9] =
+    ["pleach.", "merge.", "include", "core.attr", "core.autocrlf", "core.sparse", "attr.", "diff.", "color."];
+
 /// The settings in force.
-pub(crate) enum Config {
-    Library(git2::Config),
-    /// Keys in lower case, the strongest last.
-    Listed(Vec<(String, String)>),
+#[derive(Default)]
+pub(crate) struct Config {
+    /// The strongest is last.
+    entries: Vec<(String, String)>,
+    /// Whether libgit2 sees the same settings, and so may be asked what depends on them.
+    pub is_known_to_library: bool,
 }
 
 impl Config {
-    pub fn read(repository: Option<&Repository>) -> Result<Self> {
-        match repository.and_then(|repository| repository.library.as_ref()) {
-            Some(library) if !set_for_this_command() => Ok(Config::Library(library.config()?)),
-            _ => Self::by_git(),
-        }
+    pub(super) fn read(library: Option<&git2::Repository>) -> Self {
+        library
+            .filter(|_| !set_for_this_command())
+            .and_then(Self::by_library)
+            .unwrap_or_else(Self::read_outside)
+    }
+
+    /// Where there is no repository. A config that cannot be read sets nothing, and is warned of.
+    pub fn read_outside() -> Self {
+        Self::by_git().inspect_err(|error| log::warn!("ignoring git's config: {error:#}")).unwrap_or_default()
     }
 
     pub fn by_git() -> Result<Self> {
         let listing = Git::new("config --list -z").run()?;
         let entry = |field: &[u8]| {
             let (key, value) = field.split_once_str("\n").unwrap_or((field, b"true"));
-            (key.to_str_lossy().to_lowercase(), value.to_str_lossy().into_owned())
+            (key.to_str_lossy().into_owned(), value.to_str_lossy().into_owned())
         };
-        Ok(Config::Listed(fields(&listing).map(entry).collect()))
+        Ok(Config { entries: fields(&listing).map(entry).collect(), is_known_to_library: false })
+    }
+
+    /// `None` if a file is included on a condition that libgit2 does not know, such as `hasconfig`.
+    fn by_library(library: &git2::Repository) -> Option<Self> {
+        let config = library.config().ok()?;
+        let mut listed = config.entries(None).ok()?;
+        let mut entries = Vec::new();
+        while let Some(entry) = listed.next() {
+            let entry = entry.ok()?;
+            let key = entry.name_bytes().to_str_lossy().into_owned();
+            let condition = key.strip_prefix("includeif.");
+            if condition.is_some_and(|own| !own.starts_with("gitdir") && !own.starts_with("onbranch:")) {
+                return None;
+            }
+            let value = if entry.has_value() { entry.value_bytes() } else { b"true" };
+            entries.push((entry.level() as i32, key, value.to_str_lossy().into_owned()));
+        }
+        entries.sort_by_key(|&(level, ..)| level);
+        let entries = entries.into_iter().map(|(_, key, value)| (key, value)).collect();
+        Some(Config { entries, is_known_to_library: true })
     }
 
     /// A key that stands without a value is `true`, as it is for git.
     pub fn get(&self, key: &str) -> Option<String> {
-        match self {
-            Config::Library(config) => {
-                let entry = config.get_entry(key).ok()?;
-                Some(
-                    if entry.has_value() { entry.value_bytes() } else { b"true" }.to_str_lossy().into_owned(),
-                )
-            }
-            Config::Listed(entries) => {
-                entries.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(key)).map(|(_, value)| value.clone())
-            }
-        }
+        self.entries.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(key)).map(|(_, value)| value.clone())
+    }
+
+    pub fn is_true(&self, key: &str) -> bool {
+        self.get(key).and_then(|value| parse_bool(&value)) == Some(true)
     }
 }
 
-/// Whether `git -c` or the environment sets something of ours. libgit2 does not look there.
+/// Whether `git -c` or the environment sets something that we read. libgit2 does not look there.
 fn set_for_this_command() -> bool {
     let count =
         std::env::var("GIT_CONFIG_COUNT").ok().and_then(|count| count.parse().ok()).unwrap_or(0_usize);
     let keys = (0..count).map_while(|index| std::env::var_os(format!("GIT_CONFIG_KEY_{index}")));
     keys.chain(std::env::var_os("GIT_CONFIG_PARAMETERS")).any(|setting| {
         let setting = setting.to_string_lossy().to_lowercase();
-        ["pleach.", "merge.", "include"].iter().any(|section| setting.contains(section))
+        SECTIONS_READ.iter().any(|section| setting.contains(section))
     })
 }
 

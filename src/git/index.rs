@@ -104,13 +104,10 @@ impl Repository {
         Ok(paths)
     }
 
-    /// The versions as they would be checked out, with the line ends and filters of the work tree.
-    /// A missing one is empty, as it is for a merge driver.
-    pub fn checked_out(&self, path: &Path, stages: &Stages) -> Result<Sides<Vec<u8>>> {
+    /// The content of each version. A missing one is empty, as it is for a merge driver.
+    pub fn staged_versions(&self, stages: &Stages) -> Result<Sides<Vec<u8>>> {
         let read = |entry: &Option<Entry>| match entry.as_ref().filter(|entry| entry.is_file()) {
-            Some(entry) => {
-                self.git("cat-file --filters --path").arg(path_from(&path_bytes(path))).arg(&entry.id).run()
-            }
+            Some(entry) => self.git("cat-file blob").arg(&entry.id).run(),
             None => Ok(Vec::new()),
         };
         stages.as_ref().map(read).transpose()

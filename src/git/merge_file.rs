@@ -10,7 +10,11 @@ use crate::text::markers::{ConflictStyle, Markers};
 
 /// The merges of lines that git may have written, one for each diff algorithm that it merges with.
 /// Git before 2.44 can show only the second.
-pub(crate) fn line_merges(versions: Sides<&[u8]>, markers: Markers) -> Result<Vec<Vec<u8>>> {
+pub(crate) fn line_merges(versions: Sides<&[u8]>, markers: Markers) -> Vec<Vec<u8>> {
+    ask_git(versions, markers).unwrap_or_default()
+}
+
+fn ask_git(versions: Sides<&[u8]>, markers: Markers) -> Result<Vec<Vec<u8>>> {
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     for (name, text) in [("base", versions.base), ("ours", versions.ours), ("theirs", versions.theirs)] {
         fs::write(folder.path().join(name), text)?;

@@ -1,28 +1,40 @@
-//! Everything that pleach knows about git.
+//! Everything that pleach knows about git, and all its work on files.
 //!
-//! A [`Repository`] answers through libgit2, and through the `git` [`program`] where libgit2 cannot
-//! read it (reftable, SHA-256, a sparse index). Changes to config and index always go through git.
-//! Nothing here prints, or merges by syntax.
+//! A [`Repository`] answers through libgit2, and through the `git` [`program`] where libgit2 reads less
+//! than git does. Changes to config and index always go through git. Nothing here prints.
 //!
-//! - [`config`] and [`attributes`] read the settings that apply to a file.
-//! - [`setup`] writes pleach into them, as a [`block_file`], and reads [`attribute_files`] to override
-//!   nobody's lines.
-//! - [`index`] has the unmerged files of a stopped merge, and [`records`] what pleach made of them.
-//! - [`history`] finds the files of past merges, and [`trial`] those of one that is yet to come.
-//! - [`scratch`] is a repository to try things in, and [`merge_file`] gives git's own merge of lines.
+//! | files | their job |
+//! |---|---|
+//! | [`config`], [`attributes`], [`settings`], [`conversion`] | what applies to a file, read as git reads it |
+//! | [`setup`], [`block_file`], [`attribute_files`], [`doctor`] | putting pleach into config and attributes |
+//! | [`index`], [`stopped_file`], [`resolve`] | a merge that has stopped |
+//! | [`records`], [`recording`], [`undo`] | what pleach did, and taking it back |
+//! | [`history`], [`replay`], [`trial`] | past merges, and one that is yet to come |
+//! | [`files`], [`patch`], [`merge_file`], [`scratch`], [`quarantine`] | tools for the others |
 
 pub(crate) mod attribute_files;
 pub(crate) mod attributes;
 pub(crate) mod block_file;
 pub(crate) mod config;
+pub(crate) mod conversion;
+pub(crate) mod doctor;
+pub(crate) mod files;
 pub(crate) mod history;
 pub(crate) mod index;
 pub(crate) mod merge_file;
+pub(crate) mod patch;
 pub(crate) mod program;
+pub(crate) mod quarantine;
+pub(crate) mod recording;
 pub(crate) mod records;
+pub(crate) mod replay;
 mod repository;
+pub(crate) mod resolve;
 pub(crate) mod scratch;
+pub(crate) mod settings;
 pub(crate) mod setup;
+pub(crate) mod stopped_file;
 pub(crate) mod trial;
+pub(crate) mod undo;
 
 pub(crate) use repository::Repository;

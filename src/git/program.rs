@@ -120,3 +120,13 @@ pub(crate) fn path_from(bytes: &[u8]) -> PathBuf {
 pub(crate) fn path_line(output: &[u8]) -> PathBuf {
     path_from(output.strip_suffix(b"\n").unwrap_or(output))
 }
+
+/// The text as git writes it between double quotes.
+pub(super) fn c_escaped(text: &[u8]) -> Vec<u8> {
+    let escape = |&byte: &u8| match byte {
+        b'"' | b'\\' => vec![b'\\', byte],
+        _ if byte.is_ascii_control() => format!("\\{byte:03o}").into_bytes(),
+        _ => vec![byte],
+    };
+    text.iter().flat_map(escape).collect()
+}

@@ -15,13 +15,16 @@ use super::Repository;
 use super::program::path_bytes;
 use crate::text::Sides;
 
+// These three bound what is kept. A month of busy merging fits well within them.
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 const MAX_COUNT: usize = 500;
 const MAX_BYTES: u64 = 128 << 20;
-const PRUNED_ONE_IN: u64 = 32;
-const LONGEST_PAUSE: Duration = Duration::from_secs(60 * 60);
-/// A larger record always prunes.
-const SMALL: u64 = 256 << 10;
+/// Old records are removed at least once in this many merges.
+const MAX_RECORDS_BETWEEN_PRUNINGS: u64 = 32;
+/// They are also removed by the first merge after this long without any.
+const MAX_PAUSE_BETWEEN_PRUNINGS: Duration = Duration::from_secs(60 * 60);
+/// A larger record always removes old ones, so that large ones cannot pile up between two prunings.
+const MAX_BYTES_WITHOUT_PRUNING: u64 = 256 << 10;
 
 /// The first line of a record.
 #[derive(Serialize, Deserialize)]
@@ -103,7 +106,7 @@ impl Records {
         let partial = name.with_extension("partial");
         let file = File::create_new(&partial)
             .or_else(|_| fs::create_dir_all(&self.folder).and_then(|()| File::create_new(&partial)))?;
-        let mut file = BufWriter::with_capacity(size.min(SMALL) as usize, file);
+        let mut file = BufWriter::with_capacity(size.min(MAX_BYTES_WITHOUT_PRUNING) as usize, file);
         let written = [head.as_bytes()]
             .iter()
             .chain(texts)
@@ -113,7 +116,7 @@ impl Records {
         written.and_then(|()| fs::rename(&partial, name.with_extension("record"))).inspect_err(|_| {
             let _ = fs::remove_file(&partial);
         })?;
-        if size > SMALL || self.is_due_for_pruning() {
+        if size > MAX_BYTES_WITHOUT_PRUNING || self.is_due_for_pruning() {
             self.prune();
         }
         Ok(())
@@ -126,8 +129,8 @@ impl Records {
             let file = self.folder.with_file_name("pruned");
             let tally = File::options().write(true).create(true).truncate(false).open(file)?;
             let facts = tally.metadata()?;
-            let is_recent = facts.modified()?.elapsed().is_ok_and(|pause| pause < LONGEST_PAUSE);
-            let is_due = !is_recent || !(1..PRUNED_ONE_IN).contains(&facts.len());
+            let is_recent = facts.modified()?.elapsed().is_ok_and(|pause| pause < MAX_PAUSE_BETWEEN_PRUNINGS);
+            let is_due = !is_recent || !(1..MAX_RECORDS_BETWEEN_PRUNINGS).contains(&facts.len());
             tally.set_len(if is_due { 1 } else { facts.len() + 1 })?;
             Ok(is_due)
         };
@@ -159,13 +162,14 @@ impl Records {
         records.into_iter().map(|(_, record)| record).collect()
     }
 
-    /// Newest first. What is damaged, or was pruned meanwhile, is left out.
+    /// Newest first. What is damaged, or was pruned meanwhile, is left out. So is what earlier releases
+    /// kept of rerere's own merges, which have no labels.
     pub fn list(&self) -> impl Iterator<Item = (Record, Header)> + use<> {
         let is_whole = |record: &Record| record.file.extension().is_some_and(|ending| ending == "record");
         self.files().into_iter().filter(move |record| is_whole(record) && record.age <= MAX_AGE).filter_map(
             |record| {
-                let header = serde_json::from_str(&next_line(&mut record.open().ok()?).ok()?).ok()?;
-                Some((record, header))
+                let header: Header = serde_json::from_str(&next_line(&mut record.open().ok()?).ok()?).ok()?;
+                (!header.labels.ours.is_empty()).then_some((record, header))
             },
         )
     }

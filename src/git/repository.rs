@@ -1,10 +1,12 @@
 //! Finds the repository that a command runs in.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use bstr::ByteSlice;
 
+use super::config::Config;
 use super::program::{Git, path_line};
 
 /// The repository that git would use in this folder and environment.
@@ -14,6 +16,7 @@ pub(crate) struct Repository {
     /// For a linked worktree, its own.
     git_dir: PathBuf,
     work_tree: Option<PathBuf>,
+    config: OnceCell<Config>,
 }
 
 impl Repository {
@@ -27,7 +30,12 @@ impl Repository {
             Some(top) if !top.join(".git").exists() => Self::find_with_git()?.work_tree,
             top => top.map(Path::to_owned),
         };
-        Ok(Repository { git_dir: library.path().to_owned(), work_tree, library: Some(library) })
+        Ok(Repository {
+            git_dir: library.path().to_owned(),
+            work_tree,
+            library: Some(library),
+            config: OnceCell::new(),
+        })
     }
 
     fn find_with_git() -> Result<Self> {
@@ -45,7 +53,20 @@ impl Repository {
                 (path_line(&Git::new("rev-parse --absolute-git-dir").run()?), top.filter(|top| top.is_dir()))
             }
         };
-        Ok(Repository { library: None, git_dir, work_tree })
+        Ok(Repository { library: None, git_dir, work_tree, config: OnceCell::new() })
+    }
+
+    /// As it was when first asked for.
+    pub fn config(&self) -> &Config {
+        self.config.get_or_init(|| Config::read(self.library.as_ref()))
+    }
+
+    /// Whether git holds the lock of the index, as it does during each merge that is for the work tree.
+    pub fn is_index_locked(&self) -> bool {
+        let mut lock =
+            std::env::var_os("GIT_INDEX_FILE").unwrap_or_else(|| self.git_dir.join("index").into());
+        lock.push(".lock");
+        Path::new(&lock).exists()
     }
 
     pub fn git_dir(&self) -> &Path {

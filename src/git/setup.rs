@@ -8,10 +8,13 @@ use bstr::ByteSlice;
 use super::Repository;
 use super::attribute_files::{self, AttributeFile, Rule};
 use super::program::{Git, text_line};
+use crate::Language;
 
 pub(crate) const DRIVER_NAME: &str = "pleach";
 pub(crate) const MERGE_KEY: &str = "merge.pleach.driver";
 pub(crate) const DIFF_KEY: &str = "diff.pleach.command";
+/// A hunk without lines, which makes `git apply` refuse the whole patch that holds it.
+pub(crate) const SPOILS_A_PATCH: &str = "@@ -0,0 +0,0 @@";
 
 /// The value of [`MERGE_KEY`]. Git takes a shell's "not found" for a conflict and keeps only our
 /// side, so where the program is missing (in an editor with another `PATH`, say) git's own merge runs.
@@ -23,8 +26,26 @@ pub(crate) fn merge_command(program: &str) -> String {
     )
 }
 
-pub(crate) fn diff_command(program: &str) -> String {
-    format!("{} diff-driver", shell_quoted(program))
+/// The value of [`DIFF_KEY`], with the user's own `options`. Git dies if a diff driver is missing, so
+/// there git's own diff is shown. That names temporary files, and so must not pass for a patch.
+pub(crate) fn diff_command(program: &str, options: &str) -> String {
+    let program = shell_quoted(program);
+    format!(
+        "command -v {program} >/dev/null || {{ echo '{SPOILS_A_PATCH} pleach is not on PATH; for a patch, use \
+         --no-ext-diff'; test $# = 1 || git --no-pager diff --no-ext-diff --no-index -- \"$2\" \"$5\"; exit 0; }}; \
+         {program} diff-driver{options}"
+    )
+}
+
+/// What follows `diff-driver` in a value of [`DIFF_KEY`].
+pub(crate) fn diff_options(command: &str) -> &str {
+    command.rsplit_once(" diff-driver").map_or("", |(_, options)| options)
+}
+
+/// The attribute patterns of all the files that pleach can merge.
+pub(crate) fn file_patterns() -> Vec<&'static str> {
+    let mut seen = std::collections::HashSet::new();
+    Language::all().flat_map(Language::file_patterns).filter(|pattern| seen.insert(*pattern)).collect()
 }
 
 pub(crate) fn shell_quoted(word: &str) -> String {

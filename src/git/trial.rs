@@ -1,22 +1,21 @@
 //! A merge that git works out in a throwaway object store, so that the repository gains nothing.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use bstr::{ByteSlice, ByteVec};
-use tempfile::TempDir;
+use bstr::ByteSlice;
 
 use super::Repository;
 use super::index::{Entry, Stages, Unmerged, parse_stages};
 use super::program::{self, complaint, fields, path_from, text_line};
+use super::quarantine::Quarantine;
 use crate::text::Sides;
 
 /// What merging a commit into `HEAD` would need a merge driver or a person for.
 pub(crate) struct Trial<'r> {
     repository: &'r Repository,
-    objects: TempDir,
+    objects: Quarantine,
     /// The files that git cannot merge, and all that it would hand to pleach.
     pub unmerged: Unmerged,
     /// Conflicts that are not about content, by git's name for them: `rename/delete`.
@@ -31,11 +30,7 @@ impl<'r> Trial<'r> {
             .arg(format!("{revision}^{{commit}}"));
         let commit = text_line(&found.ask()?.with_context(|| format!("`{revision}` names no commit"))?);
 
-        let objects = tempfile::tempdir().context("cannot make a temporary folder")?;
-        fs::create_dir(objects.path().join("info"))?;
-        let real_objects =
-            Vec::from_path_buf(repository.git_path("objects")?).ok().context("unusable path")?;
-        fs::write(objects.path().join("info/alternates"), real_objects)?;
+        let objects = Quarantine::new(repository)?;
         // A driver that always fails makes git list each file that it was given.
         let words =
             "-c merge.pleach.driver=false -c merge.pleach.recursive=text merge-tree --write-tree -z HEAD";

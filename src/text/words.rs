@@ -56,6 +56,11 @@ pub(crate) fn natural_order(one: &[u8], other: &[u8]) -> std::cmp::Ordering {
     pieces(one).cmp(pieces(other))
 }
 
+/// `1 conflict`, `2 conflicts`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// How often a whole word is in a text.
 pub(crate) fn count_word(text: &[u8], word: &[u8]) -> usize {
     let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| !is_word_byte(byte));

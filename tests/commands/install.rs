@@ -51,7 +51,7 @@ fn a_clones_set_up_changes_no_tracked_file_and_overrides_no_line() {
 #[test]
 fn a_second_run_adds_new_languages_and_keeps_the_diff() {
     let sandbox = Sandbox::repository();
-    sandbox.pleach(&["install", "--diff"]).exits(0).says("diff.pleach.command = pleach diff-driver");
+    sandbox.pleach(&["install", "--diff"]).exits(0).says("; pleach diff-driver");
     sandbox.edit(".git/info/attributes", "*.json merge=pleach diff=pleach\n", "");
     sandbox.pleach(&["install"]).exits(0).says("+ *.json merge=pleach diff=pleach");
     sandbox.pleach(&["uninstall"]).exits(0);

@@ -4,6 +4,7 @@
 
 #![cfg(all(feature = "rust", feature = "json"))]
 
+mod as_git_reads;
 mod check;
 mod doctor;
 mod driver;

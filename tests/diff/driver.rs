@@ -4,9 +4,14 @@ use crate::sandbox::Sandbox;
 
 const BED: &str = "fn dig() {}\n\nfn sow() {}\n\nfn weed() {}\n\nfn water() {\n    pour(1);\n}\n";
 
+/// As if git had started its pager, so that the output is for a person.
+fn in_pager(sandbox: Sandbox) -> Sandbox {
+    sandbox.with("GIT_PAGER_IN_USE", "true").with("NO_COLOR", "1")
+}
+
 /// A repository with the driver set up, and an uncommitted change to `bed.rs`.
 fn garden() -> Sandbox {
-    let sandbox = Sandbox::repository();
+    let sandbox = in_pager(Sandbox::repository());
     sandbox.pleach(&["install", "--diff"]).exits(0);
     sandbox.write("bed.rs", BED);
     sandbox.commit();
@@ -26,7 +31,7 @@ fn diff_show_and_log_use_it() {
 #[test]
 fn a_plain_patch_is_still_to_be_had() {
     let sandbox = garden();
-    sandbox.write("change.patch", sandbox.git(&["diff", "--no-ext-diff"]).out);
+    sandbox.write("change.patch", sandbox.git(&["diff", "--no-ext-diff", "--no-color"]).out);
     sandbox.git(&["apply", "--reverse", "change.patch"]).exits(0);
     assert_eq!(sandbox.read("bed.rs"), BED);
 }

@@ -7,6 +7,8 @@ mod displays;
 mod driver;
 mod hides_nothing;
 mod json;
+mod layout;
+mod patches;
 #[allow(dead_code, reason = "the tests of the other commands use the rest")]
 #[path = "../commands/sandbox.rs"]
 mod sandbox;

@@ -6,12 +6,13 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
-use super::verdict::Verdict;
-use super::{Findings, Replayed, Score};
-use crate::cli::patch;
+use crate::MergeOptions;
 use crate::cli::terminal::{counted, say, write_text};
+use crate::cli::{patch, report};
 use crate::git::history::Obstacle;
 use crate::git::records::path_name;
+use crate::git::replay::{Replayed, Results, Score};
+use crate::repository::verdict::Verdict;
 
 const JSON_VERSION: u32 = 1;
 /// Each with its key in JSON and its words.
@@ -22,7 +23,7 @@ const OBSTACLES: [(Obstacle, &str, &str); 3] = [
 ];
 
 pub(super) struct Tally<'a> {
-    pub findings: Findings,
+    pub results: Results,
     /// In the order of each case's scores.
     pub drivers: Vec<&'a str>,
     pub merges: usize,
@@ -82,12 +83,12 @@ fn short(id: &str) -> &str {
 
 impl Tally<'_> {
     fn total(&self, driver: usize) -> Row<'_> {
-        Row(self.findings.cases.iter().map(|case| &case.scores[driver]).collect())
+        Row(self.results.cases.iter().map(|case| &case.scores[driver]).collect())
     }
 
     fn by_language(&self, driver: usize) -> BTreeMap<&str, Row<'_>> {
         let mut rows = BTreeMap::new();
-        for case in &self.findings.cases {
+        for case in &self.results.cases {
             rows.entry(case.language.name()).or_insert(Row(Vec::new())).0.push(&case.scores[driver]);
         }
         rows
@@ -95,8 +96,7 @@ impl Tally<'_> {
 
     /// Each count of what was not replayed, with its noun, its key in JSON and its words.
     fn skipped(&self) -> impl Iterator<Item = (usize, &str, &str, &str)> {
-        let Findings { skipped_merges, missing_files, ambiguous_files, uncommitted_files, .. } =
-            &self.findings;
+        let Results { skipped_merges, missing_files, ambiguous_files, uncommitted_files, .. } = &self.results;
         let count = |obstacle| skipped_merges.get(&obstacle).copied().unwrap_or(0);
         OBSTACLES.map(|(obstacle, key, words)| (count(obstacle), "merge", key, words)).into_iter().chain([
             (*missing_files, "file", "files_missing_objects", "that this clone lacks"),
@@ -106,7 +106,7 @@ impl Tally<'_> {
     }
 
     pub fn print_cases(&self) -> Result<()> {
-        for case in &self.findings.cases {
+        for case in &self.results.cases {
             for (score, driver) in case.scores.iter().zip(&self.drivers) {
                 let Some([committed, result]) = &score.texts else { continue };
                 let why = if let Verdict::Broken(why) = &score.verdict {
@@ -119,16 +119,20 @@ impl Tally<'_> {
                 say!("")?;
             }
         }
-        for file in &self.findings.audited {
+        for file in &self.results.audited {
             say!("{} {}: clean by lines, but not for pleach", short(&file.merge), file.path.display())?;
-            file.remarks.iter().try_for_each(|remark| say!("  {remark}"))?;
+            if let Some(what) = report::resolved(&file.merged) {
+                say!("  {}: resolved {what}", file.path.display())?;
+            }
+            let details = report::details(&file.path, &file.merged, &MergeOptions::default().labels);
+            details.iter().try_for_each(|line| say!("  {line}"))?;
             say!("")?;
         }
         Ok(())
     }
 
     pub fn print_tables(&self) -> Result<()> {
-        let Findings { cases, clean_files, audited, .. } = &self.findings;
+        let Results { cases, clean_files, audited, .. } = &self.results;
         say!(
             "{}, with {} in known languages",
             counted(self.merges, "merge"),
@@ -167,7 +171,7 @@ impl Tally<'_> {
     }
 
     pub fn print_json(&self) -> Result<()> {
-        let findings = &self.findings;
+        let results = &self.results;
         let driver = |(index, command): (usize, &&str)| {
             let languages: Map<_, _> =
                 self.by_language(index).iter().map(|(&name, row)| (name.into(), row.to_json())).collect();
@@ -178,22 +182,22 @@ impl Tally<'_> {
             json!({ "verdict": score.verdict.name(), "reason": reason, "ms": milliseconds(score.time), "conflict_lines": score.conflict_lines })
         };
         let case = |case: &Replayed| {
-            let results: Vec<_> = case.scores.iter().map(score).collect();
-            json!({ "merge": case.merge, "path": path_name(&case.path), "language": case.language.name(), "results": results })
+            let scores: Vec<_> = case.scores.iter().map(score).collect();
+            json!({ "merge": case.merge, "path": path_name(&case.path), "language": case.language.name(), "results": scores })
         };
         let skipped: Map<_, _> =
             self.skipped().map(|(count, _, key, _)| (key.into(), count.into())).collect();
         let audited =
-            findings.audited.iter().map(|file| json!({ "merge": file.merge, "path": path_name(&file.path) }));
+            results.audited.iter().map(|file| json!({ "merge": file.merge, "path": path_name(&file.path) }));
         let report = json!({
             "version": JSON_VERSION,
             "merges": self.merges,
             "shallow": self.is_shallow,
             "skipped": skipped,
-            "clean_files": findings.clean_files,
+            "clean_files": results.clean_files,
             "audited": audited.collect::<Vec<_>>(),
             "drivers": self.drivers.iter().enumerate().map(driver).collect::<Vec<_>>(),
-            "cases": findings.cases.iter().map(case).collect::<Vec<_>>(),
+            "cases": results.cases.iter().map(case).collect::<Vec<_>>(),
         });
         Ok(write_text(std::io::stdout(), format!("{report:#}\n").as_bytes())?)
     }

@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use anstyle::Style;
 
-use super::{MOVED, SIDES, Screen, WIDE, line_span};
+use super::look::{MOVED, SIDES, Screen, WIDE, line_span};
 use crate::display::comparison::Comparison;
 use crate::display::ink::{self, Tone};
 use crate::display::rows::{Cell, Row};
-use crate::display::{BOTH, NEW, OLD};
+use crate::display::versions::{BOTH, NEW, OLD};
 use crate::text::lines::indentation;
 
 const FAINT: Style = Style::new().dimmed();

@@ -3,52 +3,21 @@
 //! This file writes the lines that name files, places and items; `grid` writes the lines of code.
 
 mod grid;
+mod look;
 
 use std::fmt::Write;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::Style;
 
 use super::comparison::{Comparison, NoSyntax};
 use super::heading::Heading;
 use super::hunks::{Hunk, hunks};
 use super::ink::printable;
 use super::items::{Change, Item, Spot, items, relocations};
-use super::{BOTH, Difference, NEW, OLD};
+use super::versions::{BOTH, Difference, NEW, OLD};
 use grid::Grid;
-
-/// From this many columns on, two versions fit side by side.
-const WIDE: usize = 130;
-const FILE: Style = Style::new().bold();
-const PLACE: Style = AnsiColor::Cyan.on_default();
-const MOVED: Style = AnsiColor::Magenta.on_default();
-/// What was removed, and what was added.
-const SIDES: [Style; 2] = [AnsiColor::Red.on_default(), AnsiColor::Green.on_default()];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
-    /// Side by side if the screen is wide and both versions have lines.
-    Auto,
-    Inline,
-    SideBySide,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Screen {
-    pub layout: Layout,
-    /// Without one, inline text is not wrapped.
-    pub width: Option<usize>,
-    /// How many unchanged lines stand around a change.
-    pub context: usize,
-    pub color: bool,
-    /// One line an item, and no code.
-    pub summary: bool,
-}
-
-impl Default for Screen {
-    fn default() -> Self {
-        Screen { layout: Layout::Auto, width: None, context: 3, color: false, summary: false }
-    }
-}
+use look::{FILE, MOVED, PLACE, SIDES, WIDE, line_span};
+pub(crate) use look::{Layout, Screen};
 
 impl Screen {
     /// Nothing, if there is nothing to tell.
@@ -65,10 +34,6 @@ impl Screen {
             false => self.write_changes(comparison, &mut out),
         }
         out
-    }
-
-    fn style(&self, style: Style) -> Style {
-        if self.color { style } else { Style::new() }
     }
 
     fn say(&self, out: &mut String, style: Style, line: &str) {
@@ -187,8 +152,4 @@ fn changed_lines(hunk: &Hunk) -> (Change, String) {
         [Some(old), None] => (Change::Removed, old),
         [None, new] => (Change::Added, new.unwrap_or_default()),
     }
-}
-
-fn line_span(first: usize, last: usize) -> String {
-    if first == last { format!("line {}", first + 1) } else { format!("lines {}-{}", first + 1, last + 1) }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Diagnosis, Doctor, fault};
+use super::diagnosis::{Diagnosis, Doctor, fault};
 use crate::git::setup::{self, MERGE_KEY, shell_quoted};
 use crate::{Language, Sides};
 

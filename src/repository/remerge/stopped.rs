@@ -6,20 +6,24 @@
 //! the driver's result for the file as it was before the edits.
 
 use super::conflicted_file::{ConflictedFile, FromIndex};
-use crate::git::merge_file::line_merges;
 use crate::text::form::{self, Form};
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::lines::{Lines, diff_lines};
 use crate::text::marker_reader::Marked;
+use crate::text::markers::Markers;
 use crate::{Conflict, Merge, MergeOptions, Outcome, Side, Sides, Versions};
 
 const ENTANGLED: &str = "its conflicts depend on text around them, and it was edited since the merge stopped";
+
+/// Gives the merges of lines that git may have written with another diff algorithm than ours.
+pub(crate) type LineMerges = fn(Sides<&[u8]>, Markers) -> Vec<Vec<u8>>;
 
 pub(super) struct Stopped<'a> {
     pub stages: Sides<&'a [u8]>,
     /// The same in the plain form.
     pub inputs: Sides<&'a [u8]>,
     pub options: &'a MergeOptions,
+    pub other_line_merges: LineMerges,
 }
 
 /// A merged text with every conflict decided for us, and for them. Styles cut and join conflicts
@@ -85,8 +89,7 @@ impl Stopped<'_> {
             (None, Versions::Conflict) => by_driver.text.clone(),
             _ => crate::merge(self.stages, &undecided).text,
         };
-        let by_git =
-            std::iter::once_with(|| line_merges(self.stages, self.options.markers()).unwrap_or_default());
+        let by_git = std::iter::once_with(|| (self.other_line_merges)(self.stages, self.options.markers()));
         let mut candidates = Vec::new();
         for text in [by_lines, by_syntax].into_iter().chain(by_git.flatten()) {
             match self.takings(&text) {

@@ -1,95 +1,57 @@
-//! Flags, git config, attributes and the environment become one `MergeOptions`.
+//! Git's config, the attributes and the environment become one `MergeOptions`.
 
 use std::path::Path;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use super::terminal::tell;
-use crate::git::Repository;
-use crate::git::attributes::Attribute;
-use crate::git::config::{Config, parse_bool};
+use super::attributes::Attribute;
+use super::config::{Config, parse_bool};
+use super::repository::Repository;
 use crate::{ConflictStyle, Favor, Language, MergeOptions, Versions};
 
 /// The words for a setting's values, the same in flags and in config.
-type Words<T> = &'static [(&'static str, T)];
+pub(crate) type Words<T> = &'static [(&'static str, T)];
 
-pub(super) const STYLES: Words<ConflictStyle> =
+pub(crate) const STYLES: Words<ConflictStyle> =
     &[("merge", ConflictStyle::Merge), ("diff3", ConflictStyle::Diff3), ("zdiff3", ConflictStyle::Zdiff3)];
-const FAVORS: Words<Option<Favor>> = &[
+pub(crate) const FAVORS: Words<Option<Favor>> = &[
     ("ours", Some(Favor::Ours)),
     ("theirs", Some(Favor::Theirs)),
     ("union", Some(Favor::Union)),
     ("none", None),
 ];
-const VERSIONS: Words<Versions> = &[("conflict", Versions::Conflict), ("newest", Versions::Newest)];
+pub(crate) const VERSIONS: Words<Versions> =
+    &[("conflict", Versions::Conflict), ("newest", Versions::Newest)];
 
 /// Far above any use, and far below what would exhaust memory.
-pub(super) const MAX_MARKER_SIZE: usize = 1000;
+pub(crate) const MAX_MARKER_SIZE: usize = 1000;
 
-pub(super) fn lookup<T: Copy>(words: Words<T>, word: &str) -> Option<T> {
+pub(crate) fn lookup<T: Copy>(words: Words<T>, word: &str) -> Option<T> {
     words.iter().find(|(own, _)| *own == word).map(|&(_, value)| value)
 }
 
-pub(super) fn word_for<T: PartialEq>(words: Words<T>, value: T) -> &'static str {
+pub(crate) fn word_for<T: PartialEq>(words: Words<T>, value: T) -> &'static str {
     words.iter().find(|(_, own)| *own == value).map_or("", |(word, _)| word)
 }
 
-pub(super) fn one_of<T: Copy + Send + Sync>(words: Words<T>) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(words.iter().map(|&(word, _)| word))
-        .try_map(move |word| lookup(words, &word).ok_or("not a possible value"))
-}
-
-pub(super) fn language_named(name: &str) -> Result<Language, &'static str> {
-    Language::named(name).ok_or("no such language; `pleach languages` lists them")
-}
-
-/// The flags that decide what is a conflict.
-#[derive(clap::Args, Clone, Copy, Default)]
-pub(super) struct Policy {
-    /// Decide the true conflicts for one side, or keep both
-    #[arg(long, value_name = "SIDE", value_parser = one_of(FAVORS))]
-    favor: Option<FavorFlag>,
-    /// What to do where both sides raised one dependency's version
-    #[arg(long, value_name = "RULE", value_parser = one_of(VERSIONS))]
-    versions: Option<Versions>,
-    /// Do not check merges that are clean by lines
-    #[arg(long)]
-    no_audit: bool,
-}
-
-/// Under its own name, or clap would read `Option<Option<_>>` as a flag whose value may be left out.
-type FavorFlag = Option<Favor>;
-
-impl Policy {
-    pub fn apply(self, options: &mut MergeOptions) {
-        options.favor = self.favor.unwrap_or(options.favor);
-        options.versions = self.versions.unwrap_or(options.versions);
-        options.audit &= !self.no_audit;
-    }
-}
-
 /// Whether `PLEACH=0` asks for plain line merges.
-pub(super) fn switched_off() -> bool {
+pub(crate) fn switched_off() -> bool {
     std::env::var_os("PLEACH").is_some_and(|value| value == "0")
 }
 
 /// The options that git's config sets for every file. A value that makes no sense is told and
 /// ignored, because a typing mistake should not stop a rebase.
-pub(super) fn configured(repository: Option<&Repository>) -> MergeOptions {
+pub(crate) fn configured(repository: Option<&Repository>) -> MergeOptions {
     let mut options = MergeOptions::default();
-    match Config::read(repository) {
-        Ok(config) => {
-            for (key, value) in apply_config(&config, &mut options) {
-                tell!("pleach: ignoring {key}={value}: no such value");
-            }
+    let outside = repository.is_none().then(Config::read_outside);
+    if let Some(config) = repository.map(Repository::config).or(outside.as_ref()) {
+        for (key, value) in apply_config(config, &mut options) {
+            log::warn!("ignoring {key}={value}: no such value");
         }
-        Err(error) => tell!("pleach: ignoring git's config: {error:#}"),
     }
     options
 }
 
 /// Returns the keys whose values make no sense.
-pub(super) fn apply_config(config: &Config, options: &mut MergeOptions) -> Vec<(&'static str, String)> {
+pub(crate) fn apply_config(config: &Config, options: &mut MergeOptions) -> Vec<(&'static str, String)> {
     let mut refused = Vec::new();
     let mut read = |key, set: &mut dyn FnMut(&str) -> Option<()>| {
         refused.extend(config.get(key).filter(|word| set(word).is_none()).map(|word| (key, word)));
@@ -102,7 +64,7 @@ pub(super) fn apply_config(config: &Config, options: &mut MergeOptions) -> Vec<(
 }
 
 /// `shared`, with the language and name of one file.
-pub(super) fn for_file(shared: &MergeOptions, repository: Option<&Repository>, path: &Path) -> MergeOptions {
+pub(crate) fn for_file(shared: &MergeOptions, repository: Option<&Repository>, path: &Path) -> MergeOptions {
     let MergeOptions { language, file_name, .. } = MergeOptions::for_path(path);
     let language = match repository {
         _ if switched_off() => None,
@@ -123,7 +85,7 @@ fn language_by_attributes(
     if let Some(name) = own.value() {
         let language = Language::named(name);
         if language.is_none() && name != "text" {
-            tell!("pleach: {}: pleach-language={name} names no known language", path.display());
+            log::warn!("{}: pleach-language={name} names no known language", path.display());
         }
         return language;
     }
@@ -136,17 +98,36 @@ fn language_by_attributes(
 }
 
 /// The size of the markers that git writes into a file.
-pub(super) fn marker_size(repository: &Repository, path: &Path) -> usize {
+pub(crate) fn marker_size(repository: &Repository, path: &Path) -> usize {
     let attribute = repository.attributes(path, ["conflict-marker-size"]).ok();
     let size = attribute.and_then(|[attribute]| attribute.value()?.parse().ok());
     size.filter(|&size| size > 0).unwrap_or(MergeOptions::default().marker_size).min(MAX_MARKER_SIZE)
 }
 
-/// Whether the attributes tell git not to merge a file's lines.
-pub(super) fn forbids_merging(repository: &Repository, path: &Path) -> bool {
-    match repository.attributes(path, ["merge"]) {
-        Ok([Attribute::Unset]) => true,
-        Ok([Attribute::Value(driver)]) => driver == "binary",
-        _ => false,
+/// How git merges a file's content.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Driver {
+    /// By lines, or with pleach.
+    Text,
+    /// Not at all: it keeps our version and reports a conflict.
+    Binary,
+    /// With `union`, or with a program of the user's.
+    Other,
+}
+
+/// The `merge` attribute names the driver, and `merge.default` does where that says nothing.
+pub(crate) fn driver(repository: &Repository, path: &Path) -> Driver {
+    let name = match repository.attributes(path, ["merge"]) {
+        Ok([Attribute::Unset]) => return Driver::Binary,
+        Ok([Attribute::Set]) => return Driver::Text,
+        Ok([Attribute::Value(name)]) => Some(name),
+        _ => repository.config().get("merge.default"),
+    };
+    match name.as_deref() {
+        None | Some("pleach") => Driver::Text,
+        Some(name) if repository.config().get(&format!("merge.{name}.driver")).is_some() => Driver::Other,
+        Some("binary") => Driver::Binary,
+        Some("union") => Driver::Other,
+        Some(_) => Driver::Text,
     }
 }

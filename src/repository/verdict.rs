@@ -18,7 +18,7 @@ const LAID_OUT_BY_DEPTH: [&str; 2] = ["python", "yaml"];
 const UNIQUE_KEYS: [&str; 2] = ["json", "toml"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     Exact,
     /// As committed, but for layout.
     Same,
@@ -56,7 +56,7 @@ impl Verdict {
 }
 
 /// What a driver made of a case.
-pub(super) struct Attempt {
+pub(crate) struct Attempt {
     /// What its exit status said, or how it failed to give one.
     pub claims_clean: Result<bool, String>,
     pub text: Vec<u8>,
@@ -64,7 +64,7 @@ pub(super) struct Attempt {
 }
 
 /// A file whose lines conflicted in a past merge.
-pub(super) struct Case<'t> {
+pub(crate) struct Case<'t> {
     pub versions: Sides<&'t [u8]>,
     pub committed: &'t [u8],
     /// With its markers.

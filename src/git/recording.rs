@@ -6,22 +6,21 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use bstr::ByteSlice;
 
+use super::Repository;
+use super::records::{self, Header, Record, Records, Resolved, Source};
 use super::settings::{STYLES, word_for};
-use super::terminal::tell;
-use crate::git::Repository;
-use crate::git::records::{self, Header, Record, Records, Resolved, Source};
 use crate::text::form;
 use crate::text::lines::Lines;
 use crate::{Merge, MergeOptions, Resolution, Sides};
 
 /// What `undo` goes back to.
-pub(super) enum Before<'t> {
+pub(crate) enum Before<'t> {
     Versions(Sides<&'t [u8]>),
     File(&'t [u8]),
 }
 
-/// Keeps a record. The merge is good without one, so a failure is only told.
-pub(super) fn keep(
+/// Keeps a record. The merge is good without one, so a failure is only a warning.
+pub(crate) fn keep(
     repository: &Repository,
     path: &Path,
     before: Before,
@@ -45,7 +44,7 @@ pub(super) fn keep(
         resolutions: merged.resolutions.iter().map(|resolution| recorded(resolution, &lines)).collect(),
     };
     if let Err(error) = Records::of(repository).add(&header, &texts) {
-        tell!("pleach: {}: no record was kept for review and undo: {error:#}", path.display());
+        log::warn!("{}: no record was kept for review and undo: {error:#}", path.display());
     }
 }
 
@@ -62,7 +61,7 @@ fn recorded(resolution: &Resolution, merged: &Lines) -> Resolved {
 }
 
 /// The records of the file that a user called `path`, newest first. There is at least one.
-pub(super) fn of_file(repository: &Repository, path: &Path) -> Result<Vec<(Record, Header)>> {
+pub(crate) fn of_file(repository: &Repository, path: &Path) -> Result<Vec<(Record, Header)>> {
     let within = repository
         .path_within(path)
         .with_context(|| format!("{} is outside the work tree", path.display()))?;

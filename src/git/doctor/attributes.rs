@@ -5,16 +5,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Diagnosis, Doctor, fault};
+use super::diagnosis::{Diagnosis, Doctor, fault};
 use crate::Language;
-use crate::cli::install::file_patterns;
-use crate::cli::terminal::counted;
 use crate::git::Repository;
 use crate::git::attribute_files::{self, AttributeFile};
 use crate::git::attributes::{self, Attribute};
 use crate::git::block_file::BlockFile;
 use crate::git::program::Git;
-use crate::git::setup::{DRIVER_NAME, Scope, shell_quoted};
+use crate::git::setup::{DRIVER_NAME, Scope, file_patterns, shell_quoted};
+use crate::text::words::counted;
 
 impl Doctor {
     /// Asks git about one made-up name for each pattern, and about every tracked file. Says whether
@@ -36,7 +35,10 @@ impl Doctor {
                 &["merge"],
             )?,
         };
-        let is_ours = |state: &Attribute| state.value() == Some(DRIVER_NAME);
+        let is_default = self.config.get("merge.default").is_some_and(|name| name == DRIVER_NAME);
+        let is_ours = |state: &Attribute| {
+            state.value() == Some(DRIVER_NAME) || (is_default && *state == Attribute::Unspecified)
+        };
         let (by_pattern, by_file) = states.split_at(patterns.len().min(states.len()));
         let tracked: Vec<_> = paths[patterns.len()..].iter().zip(by_file).collect();
         let before = found.len();

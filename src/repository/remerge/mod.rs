@@ -1,15 +1,22 @@
-//! Reads a file's markers, and chooses how to merge it again.
+//! Merges a file again after git stopped on it, keeping what a person has edited since.
+//!
+//! This file reads the markers and chooses the way: [`stopped`] with the versions in the index, and
+//! [`conflicted_file`] without.
+
+mod conflicted_file;
+mod stopped;
 
 use bstr::ByteSlice;
 
-use super::conflicted_file::ConflictedFile;
-use super::stopped::Stopped;
+use self::conflicted_file::ConflictedFile;
+pub(crate) use self::stopped::LineMerges;
+use self::stopped::Stopped;
 use crate::text::form;
 use crate::text::line_merge::merge_lines;
 use crate::text::marker_reader::{Malformed, Marked, leftover_markers};
 use crate::{ConflictStyle, Merge, MergeOptions, Method, Side, Sides};
 
-pub(super) enum Remerged {
+pub(crate) enum Remerged {
     NoMarkers,
     /// The file has to stay as it is, for this reason.
     Refused(String),
@@ -17,10 +24,11 @@ pub(super) enum Remerged {
 }
 
 /// `stages` are the versions in the index. `options` take on the labels, size and style of the markers.
-pub(super) fn remerge(
+pub(crate) fn remerge(
     text: &[u8],
     stages: Option<Sides<&[u8]>>,
     likely_size: Option<usize>,
+    other_line_merges: LineMerges,
     options: &mut MergeOptions,
 ) -> Remerged {
     let decoded = stages.map(|stages| stages.map(form::decode).complete());
@@ -52,7 +60,7 @@ pub(super) fn remerge(
 
     let file = ConflictedFile { text, form, marked };
     let merged = match stages.zip(inputs) {
-        Some((stages, inputs)) => Stopped { stages, inputs, options }.merge(&file),
+        Some((stages, inputs)) => Stopped { stages, inputs, options, other_line_merges }.merge(&file),
         None => file.merge_alone(None, options),
     };
     match merged {

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use wait_timeout::ChildExt;
 
-use super::verdict::Attempt;
 use crate::Sides;
 use crate::git::scratch::Scratch;
+use crate::repository::verdict::Attempt;
 
 const FILES: Sides<&str> =
     Sides { base: ".merge_file_base", ours: ".merge_file_ours", theirs: ".merge_file_theirs" };
@@ -19,7 +19,7 @@ const FILES: Sides<&str> =
 /// A command with git's placeholders. It is split into words once and run without a shell, so a
 /// path is always one argument and never code.
 #[derive(Clone)]
-pub(super) struct Rival {
+pub(crate) struct Rival {
     command: String,
     program: OsString,
     arguments: Vec<String>,

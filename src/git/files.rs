@@ -6,13 +6,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).with_context(|| format!("cannot read {}", path.display()))
 }
 
 /// Whether a file has to outlast a power cut.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Durability {
+pub(crate) enum Durability {
     /// It may hold the only copy of a person's work.
     Synced,
     /// Git reads it and throws it away, and stops its merge if the file is missing.
@@ -21,12 +21,12 @@ pub(super) enum Durability {
 
 /// Gives a file new content in one step, or leaves it as it was. Its mode is kept, and a symbolic
 /// link is followed.
-pub(super) fn replace(path: &Path, content: &[u8], durability: Durability) -> Result<()> {
+pub(crate) fn replace(path: &Path, content: &[u8], durability: Durability) -> Result<()> {
     swap_in(path, content, durability).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Writes over a file, which spares the new file and the rename of [`replace`]. A failure may leave part of it.
-pub(super) fn overwrite(path: &Path, content: &[u8]) -> Result<()> {
+pub(crate) fn overwrite(path: &Path, content: &[u8]) -> Result<()> {
     // Some file systems write to the disk at once when a file that was emptied is closed.
     let written = File::options().write(true).open(path).and_then(|mut file| {
         file.write_all(content)?;

@@ -1,0 +1,45 @@
+//! The flags that several commands take.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::git::settings::{FAVORS, VERSIONS, Words, lookup};
+use crate::{Favor, Language, MergeOptions, Versions};
+
+pub(super) fn one_of<T: Copy + Send + Sync>(words: Words<T>) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words.iter().map(|&(word, _)| word))
+        .try_map(move |word| lookup(words, &word).ok_or("not a possible value"))
+}
+
+pub(super) fn language_named(name: &str) -> Result<Language, &'static str> {
+    Language::named(name).ok_or("no such language; `pleach languages` lists them")
+}
+
+/// The flags that decide what is a conflict.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub(super) struct Policy {
+    /// Decide the true conflicts for one side, or keep both
+    #[arg(long, value_name = "SIDE", value_parser = one_of(FAVORS))]
+    favor: Option<FavorFlag>,
+    /// What to do where both sides raised one dependency's version
+    #[arg(long, value_name = "RULE", value_parser = one_of(VERSIONS))]
+    versions: Option<Versions>,
+    /// Do not check merges that are clean by lines
+    #[arg(long)]
+    no_audit: bool,
+}
+
+/// Under its own name, or clap would read `Option<Option<_>>` as a flag whose value may be left out.
+type FavorFlag = Option<Favor>;
+
+impl Policy {
+    pub fn apply(self, options: &mut MergeOptions) {
+        options.favor = self.favor.unwrap_or(options.favor);
+        options.versions = self.versions.unwrap_or(options.versions);
+        options.audit &= !self.no_audit;
+    }
+}
+
+/// The drivers read their words themselves, and leave only this to clap.
+pub(super) fn asks_for_help(words: &[std::ffi::OsString]) -> bool {
+    matches!(words, [flag] if flag == "--help" || flag == "-h")
+}

@@ -1,0 +1,131 @@
+//! `pleach resolve`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::flags::Policy;
+use super::status::Status;
+use super::terminal::{counted, say};
+use super::{patch, report, targets};
+use crate::Side;
+use crate::git::resolve::{Plan, Resolver, Rewrite, Target};
+use crate::git::setup::shell_quoted;
+use crate::git::{Repository, settings};
+
+/// Resolve the conflicts in files where a merge has stopped
+///
+/// Needs no set-up, and keeps whatever was edited since the merge stopped. Exits with 0 if nothing is
+/// left, 1 if conflicts remain and 2 on trouble.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pleach resolve --add && git rebase --continue")]
+pub(super) struct Arguments {
+    /// Files or folders [default: every unmerged file of the repository]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Stage each file that has no conflict left
+    #[arg(long)]
+    add: bool,
+    /// Show the changes, and write nothing
+    #[arg(short = 'n', long)]
+    dry_run: bool,
+    /// Merge the versions in the index anew, whatever the file holds now; `undo` takes that back
+    #[arg(long, requires = "paths")]
+    from_index: bool,
+    #[command(flatten)]
+    policy: Policy,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let repository = match Repository::find().and_then(|found| found.work_tree().map(drop).map(|()| found)) {
+        Err(error) if arguments.paths.is_empty() => return Err(error.context("name the files to resolve")),
+        found => found.ok(),
+    };
+    let repository = repository.as_ref();
+    let unmerged = repository.map(Repository::unmerged).transpose()?.unwrap_or_default();
+    let targets = targets::select(repository, &unmerged, &arguments.paths);
+    if targets.is_empty() {
+        say!("no unmerged files")?;
+    }
+    let mut shared = repository.map(|repository| settings::configured(Some(repository))).unwrap_or_default();
+    arguments.policy.apply(&mut shared);
+    let resolver = Resolver { repository, shared, from_index: arguments.from_index };
+    Ok(targets::each(&targets, |target| Job { arguments: &arguments, resolver: &resolver, target }.run()))
+}
+
+/// The work on one file.
+struct Job<'a> {
+    arguments: &'a Arguments,
+    resolver: &'a Resolver<'a>,
+    target: &'a Target,
+}
+
+impl Job<'_> {
+    fn run(&self) -> Result<Status> {
+        match self.resolver.plan(self.target)? {
+            Plan::NoText(kind) => self.leave(&report::no_text(kind, &self.resolver.shared.labels)),
+            Plan::NotMergeable => self.leave_lone_side(report::MARKED_BINARY),
+            Plan::Refused(why) => self.leave(&why),
+            Plan::LoneSide(Side::Theirs) => {
+                self.leave_lone_side("it is their version alone, without our changes")
+            }
+            Plan::LoneSide(_) => self.leave_lone_side("it is our version alone, without their changes"),
+            Plan::Resolved => {
+                say!("{}: no conflicts are marked in it{}", self.target.file.display(), self.stage()?)?;
+                Ok(Status::Done)
+            }
+            Plan::Rewrite(rewrite) => self.write(&rewrite),
+        }
+    }
+
+    fn leave(&self, why: &str) -> Result<Status> {
+        say!("{}: left alone: {why}", self.target.file.display())?;
+        Ok(Status::WorkLeft)
+    }
+
+    /// Only the person knows whether they chose that side.
+    fn leave_lone_side(&self, why: &str) -> Result<Status> {
+        let status = self.leave(why)?;
+        let file = shell_quoted(&self.target.file.to_string_lossy());
+        say!("  to keep it so:       git add -- {file}")?;
+        say!("  to merge both sides: pleach resolve --from-index -- {file}")?;
+        Ok(status)
+    }
+
+    fn write(&self, rewrite: &Rewrite) -> Result<Status> {
+        let (file, Rewrite { before, merged, options }) = (&self.target.file, rewrite);
+        if rewrite.changes_the_file() && self.arguments.dry_run {
+            let name = file.display().to_string();
+            patch::print([&name, &name], [before, &merged.text])?;
+        } else if rewrite.changes_the_file() {
+            rewrite.save(self.resolver.repository, self.target)?;
+        }
+        let verb = if self.arguments.dry_run { "would resolve" } else { "resolved" };
+        let outcome = match (report::resolved(merged), merged.conflicts().len()) {
+            (None, 0) => format!("{verb} by lines{}", self.stage()?),
+            (Some(what), 0) => format!("{verb} {what}{}", self.stage()?),
+            (None, left) => format!("{} left", counted(left, "conflict")),
+            (Some(what), left) => format!("{verb} {what}; {} left", counted(left, "conflict")),
+        };
+        say!("{}: {outcome}", file.display())?;
+        for line in report::details(file, merged, &options.labels) {
+            say!("  {line}")?;
+        }
+        Ok(Status::done_if(merged.conflicts().is_empty()))
+    }
+
+    /// Stages the file if that was asked for, and gives the words that say so.
+    fn stage(&self) -> Result<&'static str> {
+        let Arguments { add, dry_run, .. } = *self.arguments;
+        let place = self.resolver.repository.zip(self.target.path.as_ref());
+        match place.filter(|_| add && !dry_run && self.target.stages.is_some()) {
+            Some((repository, path)) => {
+                repository
+                    .stage(path)
+                    .with_context(|| format!("cannot stage {}", self.target.file.display()))?;
+                Ok("; staged")
+            }
+            None => Ok(""),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Marks the white space and the last separators that are no mere layout.
+//!
+//! The syntax tree leaves both out of its comparison, which is right nearly everywhere. The exceptions
+//! are here, each with the language that makes it one.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+
+use super::matching::Matching;
+use super::versions::{BOTH, NEW, OLD};
+use crate::Language;
+use crate::diff::EditTrees;
+use crate::syntax::{Node, Tree};
+
+/// `ends_line` says whether each file was saved with a final newline, which its tree always has.
+pub(super) fn mark_changes<'a>(
+    trees: [&'a Tree<'a>; 2],
+    edits: &EditTrees<'a>,
+    language: Language,
+    ends_line: [bool; 2],
+    matching: &mut Matching,
+) {
+    let language = language.name();
+    for old in trees[OLD].nodes().filter(|node| node.is_entry() || node.is_leaf()) {
+        let Some(new) = edits.old.partner(old) else { continue };
+        let nodes = [old, new];
+        if old.is_entry() {
+            if let Some((side, separator)) = significant_separator(nodes, language) {
+                matching.marks[side].push(separator.range());
+            }
+        } else if old.hash() == new.hash() {
+            let spaces = BOTH.map(|side| significant_spaces(nodes[side], language, ends_line[side]));
+            for (old, new) in spaces[OLD].iter().zip(&spaces[NEW]) {
+                mark_difference(nodes, [old, new], matching);
+            }
+        }
+    }
+    matching.sort();
+}
+
+/// The separator that one version of an entry has and the other lacks, if that changes the meaning.
+fn significant_separator<'a>(entries: [Node<'a>; 2], language: &str) -> Option<(usize, Node<'a>)> {
+    let (side, separator) = match entries.map(Node::separator) {
+        [Some(separator), None] => (OLD, separator),
+        [None, Some(separator)] => (NEW, separator),
+        _ => return None,
+    };
+    let (entry, bare) = (entries[side], entries[1 - side]);
+    if entry.sibling(1).is_some_and(Node::is_entry) || separator.text() != b"," {
+        return None;
+    }
+    let element = entry.core()?.text();
+    let list = entry.parent()?;
+    let is_alone = !entry.sibling(-1).is_some_and(Node::is_entry);
+    let matters = match language {
+        "json" | "package-lock" | "composer-lock" => true,
+        // `(A,)` is a tuple, and nothing may follow `..rest` in a struct.
+        "rust" => {
+            let may_be_tuple = ["tuple_type", "tuple_pattern", "token_tree"].contains(&list.kind_name());
+            (is_alone && may_be_tuple && list.text().starts_with(b"("))
+                || (element.starts_with(b"..") && !list.is("tuple_pattern") && !list.is("slice_pattern"))
+        }
+        "javascript" | "typescript" | "tsx" => {
+            element.starts_with(b"...")
+                && (list.is("formal_parameters") || list.kind_name().ends_with("_pattern"))
+        }
+        // Without brackets, a comma at the end makes a tuple or an error.
+        "python" => entry.sibling(1).is_none(),
+        // A line that ends without the comma ends the statement.
+        "go" => bare.ends_line(),
+        _ => false,
+    };
+    matters.then_some((side, separator))
+}
+
+/// The stretches in and around a leaf whose white space is content. Equal leaves have as many of them.
+fn significant_spaces(leaf: Node, language: &str, ends_line: bool) -> Vec<Range<usize>> {
+    let text = leaf.tree.text;
+    let before = || leaf.start() - leaf.gap_before().len()..leaf.start();
+    let after = || leaf.end()..text.len() - text[leaf.end()..].trim_ascii_start().len();
+    match (language, leaf.kind_name()) {
+        ("yaml", "block_scalar") => block_scalar_spaces(leaf, after(), ends_line),
+        // What is outside PHP's tags is printed.
+        ("php", "text") => vec![before(), after()],
+        ("php", "php_tag") => vec![before()],
+        ("php", "php_end_tag" | "?>") => vec![after()],
+        // A comment right above this import is C code.
+        ("go", "import") if text[leaf.start()..].starts_with(b"import \"C\"") => vec![before()],
+        // It names the interpreter only at the very start of the file.
+        _ if leaf.text().starts_with(b"#!") && !leaf.text().starts_with(b"#![") && before().start == 0 => {
+            vec![before()]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// A block scalar's value has the spaces that end its lines. With `+` it has the blank lines after it,
+/// and with a digit the indentation beyond that many columns.
+fn block_scalar_spaces(scalar: Node, after: Range<usize>, ends_line: bool) -> Vec<Range<usize>> {
+    let text = scalar.tree.text;
+    let header = scalar.text().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let gap = &text[after.clone()];
+    let length = match (header.contains(&b'+'), header.contains(&b'-')) {
+        (true, _) => gap.rfind_byte(b'\n').map_or(0, |newline| newline + 1),
+        (_, true) => gap.find_byte(b'\n').unwrap_or(0),
+        _ => gap.find_byte(b'\n').map_or(0, |newline| newline + 1),
+    };
+    let end = (after.start + length).min(text.len() - usize::from(!ends_line)).max(after.start);
+    let mut spaces = vec![after.start..end];
+    let mut start = scalar.start();
+    for line in scalar.text().lines_with_terminator() {
+        let (content, end) = (line.trim_end_with(|char| char == '\n'), start + line.len());
+        if start > scalar.start() && !line.trim_ascii().is_empty() {
+            spaces.push(start + content.trim_ascii_end().len()..start + content.len());
+            if header.iter().any(u8::is_ascii_digit) {
+                let margin = line.len() - line.trim_ascii_start().len();
+                spaces.push(start + scalar.indentation().len().min(margin)..start + margin);
+            }
+        }
+        start = end;
+    }
+    spaces
+}
+
+/// Marks what follows the common start of two stretches, a line at a time.
+fn mark_difference(nodes: [Node; 2], spaces: [&Range<usize>; 2], matching: &mut Matching) {
+    let texts = BOTH.map(|side| &nodes[side].tree.text[spaces[side].clone()]);
+    let common = texts[OLD].iter().zip(texts[NEW]).take_while(|(old, new)| old == new).count();
+    for side in BOTH {
+        let mut start = spaces[side].start + common;
+        for line in texts[side][common..].lines_with_terminator() {
+            matching.marks[side].push(start..start + line.len());
+            start += line.len();
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! What the doctor examines, and what it can find.
+
+use anyhow::Result;
+
+use crate::git::Repository;
+use crate::git::config::Config;
+use crate::git::scratch::Scratch;
+
+pub(crate) enum Diagnosis {
+    Sound(String),
+    /// Probably meant, but worth knowing.
+    Note(String),
+    Fault {
+        what: String,
+        mend: String,
+    },
+}
+
+pub(super) fn fault(what: impl Into<String>, mend: impl Into<String>) -> Diagnosis {
+    Diagnosis::Fault { what: what.into(), mend: mend.into() }
+}
+
+pub(super) struct Doctor {
+    /// Without one, the user's global set-up is examined.
+    pub repository: Option<Repository>,
+    pub config: Config,
+    pub scratch: Scratch,
+}
+
+impl Doctor {
+    pub fn new() -> Result<Self> {
+        Ok(Doctor {
+            repository: Repository::find().ok(),
+            config: Config::by_git()?,
+            scratch: Scratch::new()?,
+        })
+    }
+
+    pub fn install_command(&self) -> &'static str {
+        if self.repository.is_some() { "pleach install" } else { "pleach install --global" }
+    }
+}

@@ -1,0 +1,69 @@
+//! Finds what keeps git from using pleach. This file examines git and its config; [`attributes`] and
+//! [`driver`] examine the rest.
+
+mod attributes;
+mod diagnosis;
+mod driver;
+
+use anyhow::Result;
+
+pub(crate) use self::diagnosis::Diagnosis;
+use self::diagnosis::{Doctor, fault};
+use super::program::{self, Git};
+use super::settings;
+use super::setup::{DIFF_KEY, MERGE_KEY};
+use crate::MergeOptions;
+
+pub(crate) fn examine() -> Result<Vec<Diagnosis>> {
+    match program::version() {
+        Ok(version) => Doctor::new()?.examine(version),
+        Err(error) => Ok(vec![fault(format!("{error:#}"), "install git, and put it on PATH")]),
+    }
+}
+
+impl Doctor {
+    fn examine(&self, (major, minor): (u32, u32)) -> Result<Vec<Diagnosis>> {
+        let mut found = vec![match (major, minor) >= (2, 44) {
+            true => Diagnosis::Sound(format!("git {major}.{minor}")),
+            false => fault(
+                format!(
+                    "git {major}.{minor} passes no labels, so markers will say `ours` and `theirs`, not the branches"
+                ),
+                "upgrade git to 2.44 or later",
+            ),
+        }];
+        if settings::switched_off() {
+            found.push(fault("PLEACH=0 in the environment asks for plain line merges", "unset PLEACH"));
+        }
+        for (key, value) in settings::apply_config(&self.config, &mut MergeOptions::default()) {
+            let scope = Git::new("config --show-scope").arg(key).run()?;
+            let scope = program::text_line(&scope).split('\t').next().unwrap_or("local").to_owned();
+            found.push(fault(
+                format!("{key}={value} is no possible value"),
+                format!("git config --{scope} --unset {key}"),
+            ));
+        }
+        let is_named = self.examine_attributes(&mut found)?;
+        match self.config.get(MERGE_KEY) {
+            Some(driver) => found.extend(self.examine_driver(&driver)?),
+            None if is_named => found.push(fault(
+                format!(
+                    "the attributes name pleach, but {MERGE_KEY} is not configured, so git merges by lines"
+                ),
+                self.install_command(),
+            )),
+            None => found.push(fault(format!("{MERGE_KEY} is not configured"), self.install_command())),
+        }
+        if self.config.get(DIFF_KEY).is_some_and(|command| !command.starts_with("command -v ")) {
+            let what = format!("{DIFF_KEY} makes `git diff` die wherever pleach is not on PATH");
+            found.push(fault(what, self.install_command_for(DIFF_KEY)?));
+        }
+        Ok(found)
+    }
+
+    /// The form of `install` that rewrites `key` where it is set.
+    fn install_command_for(&self, key: &str) -> Result<&'static str> {
+        let is_global = Git::new("config --show-scope").arg(key).run()?.starts_with(b"global");
+        Ok(if is_global { "pleach install --global" } else { self.install_command() })
+    }
+}

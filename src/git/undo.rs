@@ -1,0 +1,64 @@
+//! Puts back a file as it was before pleach resolved it.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use bstr::ByteSlice;
+
+use super::conversion::Conversion;
+use super::files::{self, Durability};
+use super::records::{Header, Source, fingerprint};
+use super::settings::{MAX_MARKER_SIZE, STYLES, lookup};
+use super::{Repository, recording};
+use crate::{MergeOptions, Sides};
+
+/// `file` is what the user called it. Unless `force`, it must still be what pleach wrote.
+pub(crate) fn undo(repository: &Repository, file: &Path, force: bool) -> Result<()> {
+    let mut records = recording::of_file(repository, file)?;
+    let path = repository.path_within(file).context("the file is outside the work tree")?;
+    let current = if force && !file.exists() { Vec::new() } else { files::read(file)? };
+    let conversion = Conversion::of(repository, &path)?;
+
+    // The driver's result is a blob, which git converted on its way into the work tree.
+    let as_blob = conversion.to_repository(&current).unwrap_or_default();
+    let fingerprints = [&current, &as_blob, &current.replace("\r\n", "\n")].map(|text| fingerprint(text));
+    let is_result = |header: &Header| match header.source {
+        Source::Resolve => header.result == fingerprints[0],
+        Source::MergeDriver => fingerprints.contains(&header.result),
+    };
+    let (record, header) = match records.iter().position(|(_, header)| is_result(header)) {
+        Some(index) => records.swap_remove(index),
+        None if force => records.swap_remove(0),
+        None => bail!(
+            "{} has changed since pleach resolved it; --force would discard those changes",
+            file.display()
+        ),
+    };
+
+    match (header.source, &record.texts().context("cannot read the record")?[..]) {
+        (Source::Resolve, [before]) => {
+            files::replace(file, before, Durability::Synced)?;
+            repository.unstage(&path)?;
+        }
+        (Source::MergeDriver, [base, ours, theirs]) => {
+            let versions = Sides { base, ours, theirs }.map(Vec::as_slice);
+            let before = conversion.to_work_tree(&line_merge(versions, &header))?;
+            // The index first: markers in a file that git holds for resolved are easily committed.
+            repository.set_unmerged(&path, versions)?;
+            files::replace(file, &before, Durability::Synced)?;
+        }
+        _ => bail!("{}: its record is damaged", file.display()),
+    }
+    record.remove();
+    Ok(())
+}
+
+fn line_merge(versions: Sides<&[u8]>, header: &Header) -> Vec<u8> {
+    let options = MergeOptions {
+        style: lookup(STYLES, &header.style).unwrap_or_default(),
+        marker_size: header.marker_size.min(MAX_MARKER_SIZE),
+        labels: header.labels.clone(),
+        ..MergeOptions::default()
+    };
+    crate::merge(versions, &options).text
+}

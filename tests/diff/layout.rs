@@ -1,0 +1,70 @@
+//! "Only layout changed" is said only where it is certain.
+
+use pleach::{DiffOptions, Difference, Language, diff};
+
+/// A file's name, and its old and new text.
+type Case = (&'static str, &'static str, &'static str);
+
+#[track_caller]
+fn assert_all(cases: &[Case], expected: Difference) {
+    for &(name, old, new) in cases.iter().filter(|(name, ..)| Language::for_path(name).is_some()) {
+        for (old, new) in [(old, new), (new, old)] {
+            let found = diff(old.as_bytes(), new.as_bytes(), &DiffOptions::for_path(name));
+            assert_eq!(found.difference, expected, "{name}: {old:?} to {new:?}");
+        }
+    }
+}
+
+#[test]
+fn some_last_commas_matter() {
+    let cases = [
+        ("a.json", "{\"a\": 1}", "{\"a\": 1,}"),
+        ("a.rs", "type A = (u8);\n", "type A = (u8,);\n"),
+        ("a.rs", "m!((a));\n", "m!((a,));\n"),
+        ("a.rs", "const A: S = S { ..B };\n", "const A: S = S { ..B, };\n"),
+        ("a.js", "function f(...a) {}\n", "function f(...a,) {}\n"),
+        ("a.py", "from a import b\n", "from a import b,\n"),
+        ("a.go", "package a\nvar x = f(\na,\n)\n", "package a\nvar x = f(\na\n)\n"),
+    ];
+    assert_all(&cases, Difference::Content);
+}
+
+#[test]
+fn some_white_space_is_content() {
+    let cases = [
+        ("a.yaml", "a: |+\n  x\nb: 1\n", "a: |+\n  x\n\nb: 1\n"),
+        ("a.yaml", "a: |\n  x\n", "a: |\n  x"),
+        ("a.yaml", "a: |\n  x\nb: 1\n", "a: |\n  x  \nb: 1\n"),
+        ("a.yaml", "a: |2\n  x\n", "a: |2\n    x\n"),
+        ("a.php", "<?php a(); ?> <b>x</b>\n", "<?php a(); ?><b>x</b>\n"),
+        ("a.php", "<?php a();\n", "\n<?php a();\n"),
+        ("a.py", "#!/bin/python\nx\n", "\n#!/bin/python\nx\n"),
+        ("a.go", "package a\n// int f();\nimport \"C\"\n", "package a\n// int f();\n\nimport \"C\"\n"),
+    ];
+    assert_all(&cases, Difference::Content);
+}
+
+#[test]
+fn the_rest_is_layout() {
+    let cases = [
+        ("a.rs", "const A: u8 = f(a, b);\n", "const A: u8 = f(\n    a,\n    b,\n);\n"),
+        ("a.py", "x = f(a)\n", "x = f(\n  a,\n)\n"),
+        ("a.py", "if a:\n  x()\n", "if a:\n    x()\n"),
+        ("a.go", "package a\nvar x = f(a)\n", "package a\nvar x = f(\na,\n)\n"),
+        ("a.yaml", "a: |\n  x\nb: 1\n", "a: |\n    x\n\nb: 1\n"),
+    ];
+    assert_all(&cases, Difference::Layout);
+}
+
+#[test]
+fn such_a_change_is_marked_beside_others_too() {
+    assert_eq!(crate::marks("a.json", ["[[1], 2]", "[[1,], 3]"])[1], [",", "3"]);
+}
+
+#[test]
+#[cfg(feature = "python")]
+fn each_statement_that_enters_a_block_is_marked() {
+    let old = "def f():\n    dig(1)\n    sow(2)\n    reap(3)\n";
+    let new = "def f():\n    with shed:\n        dig(1)\n        sow(2)\n        reap(3)\n";
+    assert_eq!(crate::marks("a.py", [old, new])[1], ["with shed:", "    ", "    ", "    "]);
+}
