@@ -22,21 +22,32 @@ pub(super) fn mark_changes<'a>(
     matching: &mut Matching,
 ) {
     let language = language.name();
-    for old in trees[OLD].nodes().filter(|node| node.is_entry() || node.is_leaf()) {
-        let Some(new) = edits.old.partner(old) else { continue };
-        let nodes = [old, new];
-        if old.is_entry() {
-            if let Some((side, separator)) = significant_separator(nodes, language) {
-                matching.marks[side].push(separator.range());
-            }
-        } else if old.hash() == new.hash() {
-            let spaces = BOTH.map(|side| significant_spaces(nodes[side], language, ends_line[side]));
-            for (old, new) in spaces[OLD].iter().zip(&spaces[NEW]) {
-                mark_difference(nodes, [old, new], matching);
+    for old in trees[OLD].nodes().filter(|node| node.is_entry()) {
+        let found = edits.old.partner(old).and_then(|new| significant_separator([old, new], language));
+        if let Some((side, separator)) = found {
+            matching.marks[side].push(separator.range());
+        }
+    }
+    for old in trees[OLD].root().leaves() {
+        let old_spaces = significant_spaces(old, language, ends_line[OLD]);
+        let new = (!old_spaces.is_empty()).then(|| linked_leaf(old, trees[NEW], matching)).flatten();
+        if let Some(new) = new.filter(|new| new.hash() == old.hash()) {
+            for spaces in old_spaces.iter().zip(&significant_spaces(new, language, ends_line[NEW])) {
+                mark_difference([old, new], spaces.into(), matching);
             }
         }
     }
     matching.sort();
+}
+
+/// The leaf of the new version that starts with the same text as `old`.
+fn linked_leaf<'a>(old: Node, new: &'a Tree<'a>, matching: &Matching) -> Option<Node<'a>> {
+    let link = matching.links.iter().find_map(|links| {
+        let link = links.get(links.partition_point(|link| link[OLD].end <= old.start()))?;
+        link[OLD].contains(&old.start()).then_some(link)
+    })?;
+    let start = link[NEW].start + (old.start() - link[OLD].start);
+    Some(new.covering(start..start + 1))
 }
 
 /// The separator that one version of an entry has and the other lacks, if that changes the meaning.
@@ -84,9 +95,9 @@ fn significant_spaces(leaf: Node, language: &str, ends_line: bool) -> Vec<Range<
         // What is outside PHP's tags is printed.
         ("php", "text") => vec![before(), after()],
         ("php", "php_tag") => vec![before()],
-        ("php", "php_end_tag" | "?>") => vec![after()],
+        ("php", _) if leaf.text() == b"?>" => vec![after()],
         // A comment right above this import is C code.
-        ("go", "import") if text[leaf.start()..].starts_with(b"import \"C\"") => vec![before()],
+        ("go", _) if text[leaf.start()..].starts_with(b"import \"C\"") => vec![before()],
         // It names the interpreter only at the very start of the file.
         _ if leaf.text().starts_with(b"#!") && !leaf.text().starts_with(b"#![") && before().start == 0 => {
             vec![before()]
