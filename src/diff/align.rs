@@ -10,7 +10,8 @@ use super::similarity::{SAME, Score, are_of_like_weight};
 use super::{Differ, Edit};
 use crate::syntax::keys::{Key, set_rule};
 use crate::syntax::{Kind, Node, Role};
-use crate::text::lines::{Hunk, hunks_between, myers};
+use crate::text::lines::{Hunk, hunks_between};
+use crate::text::sequences::myers_within;
 
 /// How alike two elements must be to count as one that was edited.
 const EDITED: Score = 500;
@@ -224,7 +225,8 @@ impl<'d, 'a> Aligner<'d, 'a> {
 
     fn keep_equal(&mut self, gap: &Hunk) {
         let hashes = |nodes: &[Node]| nodes.iter().map(|node| node.hash()).collect::<Vec<_>>();
-        for (old, new) in myers(&hashes(&self.old[gap.old.clone()]), &hashes(&self.new[gap.new.clone()])) {
+        let (old, new) = (hashes(&self.old[gap.old.clone()]), hashes(&self.new[gap.new.clone()]));
+        for (old, new) in myers_within(&old, &new, |steps| self.differ.budget.spend(steps)) {
             self.keep_if_equal(gap.old.start + old, gap.new.start + new);
         }
     }

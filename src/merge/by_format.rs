@@ -77,7 +77,7 @@ impl ByFormat<'_> {
     }
 
     fn by_lines(&self, method: Method) -> Merge {
-        let draft = self.lines.draft();
+        let draft = self.lines.as_git(self.options.style);
         self.write(&self.favored(&draft).unwrap_or_else(|| super::unexplained(&draft)), method)
     }
 

@@ -141,7 +141,7 @@ fn in_form(merged: Vec<u8>, form: Form, saved: Sides<&[u8]>, plain: Sides<&[u8]>
 
 /// The conflicts of the line merge, in a language whose checks a favored result must still pass.
 fn by_plain_lines(inputs: &Inputs, form: Form, why: Fallback) -> Merge {
-    let draft = &inputs.lines.draft();
+    let draft = &inputs.lines.as_git(inputs.options.style);
     let can_check = matches!(why, Fallback::FailedCheck(_));
     let decided = decide(draft, inputs.options).filter(|text| !can_check || passes_audit(inputs, text));
     let draft = decided.map_or_else(|| unexplained(draft), |text| Draft::settled(&text));
@@ -164,7 +164,7 @@ fn merge_as_git_does(versions: Sides<&[u8]>, options: &MergeOptions, why: Fallba
             ..clean_by_lines(versions[side].to_vec())
         };
     }
-    let draft = merge_lines(versions);
+    let draft = LineMerge::new(versions).as_git(options.style);
     if draft.is_clean() {
         return clean_by_lines(draft.taking(Side::Ours));
     }

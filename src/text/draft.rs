@@ -12,12 +12,15 @@ pub(crate) enum Chunk<Why> {
 /// Merged text with its conflicts. `Why` is whatever the maker knows about each.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Draft<Why = ()> {
+    /// No two settled chunks are neighbours, and none is empty.
     chunks: Vec<Chunk<Why>>,
+    /// Set if the conflicts are to be written just as they are: the line end of each one's markers.
+    exact_marker_ends: Option<Vec<&'static [u8]>>,
 }
 
 impl<Why> Default for Draft<Why> {
     fn default() -> Self {
-        Draft { chunks: Vec::new() }
+        Draft { chunks: Vec::new(), exact_marker_ends: None }
     }
 }
 
@@ -59,7 +62,7 @@ impl<Why> Draft<Why> {
             Chunk::Settled(text) => Chunk::Settled(text.clone()),
             Chunk::Open(versions, _) => Chunk::Open(versions.clone(), explain(versions.slices())),
         });
-        Draft { chunks: chunks.collect() }
+        Draft { chunks: chunks.collect(), exact_marker_ends: self.exact_marker_ends.clone() }
     }
 
     /// The same draft with each piece of text converted.
@@ -68,7 +71,16 @@ impl<Why> Draft<Why> {
             Chunk::Settled(text) => Chunk::Settled(convert(&text)),
             Chunk::Open(versions, why) => Chunk::Open(versions.slices().map(&convert), why),
         });
-        Draft { chunks: chunks.collect() }
+        Draft { chunks: chunks.collect(), ..self }
+    }
+
+    pub(super) fn with_exact_conflicts(self, marker_ends: Vec<&'static [u8]>) -> Self {
+        Draft { exact_marker_ends: Some(marker_ends), ..self }
+    }
+
+    /// The line end for the markers of the conflict with this number, if it is not to be narrowed.
+    pub(super) fn exact_marker_end(&self, conflict: usize) -> Option<&'static [u8]> {
+        self.exact_marker_ends.as_ref()?.get(conflict).copied()
     }
 
     pub fn chunks(&self) -> &[Chunk<Why>] {
@@ -93,13 +105,21 @@ impl<Why> Draft<Why> {
 
     /// The text with every conflict replaced by these sides' lines, one after the other.
     pub fn taking_each(&self, sides: &[Side]) -> Vec<u8> {
-        let mut parts: Vec<&[u8]> = Vec::new();
+        let (mut text, mut conflict) = (Vec::new(), 0);
         for chunk in &self.chunks {
             match chunk {
-                Chunk::Settled(settled) => parts.push(settled),
-                Chunk::Open(versions, _) => parts.extend(sides.iter().map(|&side| &versions[side][..])),
+                Chunk::Settled(settled) => text.extend_from_slice(settled),
+                Chunk::Open(versions, _) => {
+                    for (nth, &side) in sides.iter().enumerate() {
+                        if nth > 0 && text.last().is_some_and(|&last| last != b'\n') {
+                            text.extend_from_slice(self.exact_marker_end(conflict).unwrap_or(b"\n"));
+                        }
+                        text.extend_from_slice(&versions[side]);
+                    }
+                    conflict += 1;
+                }
             }
         }
-        parts.concat()
+        text
     }
 }

@@ -11,7 +11,7 @@ use super::Sides;
 
 pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// Git looks this far for a NUL byte.
-const BINARY_PROBE: usize = 8000;
+const BINARY_PROBE_BYTES: usize = 8000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Encoding {
@@ -27,6 +27,7 @@ enum Encoding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum LineEnds {
     Mixed,
+    Cr,
     Lf,
     Crlf,
 }
@@ -41,14 +42,14 @@ pub(crate) struct Form {
 
 /// Whether git would refuse to merge these bytes as text.
 pub(crate) fn git_calls_binary(bytes: &[u8]) -> bool {
-    bytes[..bytes.len().min(BINARY_PROBE)].contains(&0)
+    bytes[..bytes.len().min(BINARY_PROBE_BYTES)].contains(&0)
 }
 
 /// One text in its plain form, or `None` for binary content.
 pub(crate) fn decode(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, Form)> {
     let (mut text, encoding) = decode_characters(bytes)?;
     let line_ends = line_ends(&text).unwrap_or(LineEnds::Lf);
-    let final_newline = text.is_empty() || text.ends_with(b"\n");
+    let final_newline = has_final_newline(&text).unwrap_or(true);
     text = plain_lines(text, line_ends != LineEnds::Mixed);
     Some((text, Form { encoding, line_ends, final_newline, converted: false }))
 }
@@ -80,10 +81,7 @@ pub(crate) fn decode_all(versions: Sides<&[u8]>) -> Option<Decoded<'_>> {
         converted: says.iter().any(|(_, encoding)| *encoding == Encoding::Latin1),
         encoding: encoding.settle_known().unwrap_or(Encoding::Bytes),
         line_ends: says.map(|(text, _)| line_ends(text)).settle_known().unwrap_or(LineEnds::Lf),
-        final_newline: says
-            .map(|(text, _)| text.last().map(|&last| last == b'\n'))
-            .settle_known()
-            .unwrap_or(true),
+        final_newline: says.map(|(text, _)| has_final_newline(text)).settle_known().unwrap_or(true),
     };
     let texts = read.map(|(text, _)| plain_lines(text, form.line_ends != LineEnds::Mixed));
     Some(Decoded { texts, form })
@@ -108,8 +106,10 @@ impl Form {
         if !self.final_newline && text.ends_with(b"\n") {
             text.pop();
         }
-        if self.line_ends == LineEnds::Crlf {
-            text = text.replace("\n", "\r\n");
+        match self.line_ends {
+            LineEnds::Crlf => text = text.replace("\n", "\r\n"),
+            LineEnds::Cr => text = text.replace("\n", "\r"),
+            LineEnds::Lf | LineEnds::Mixed => {}
         }
         let utf16 = |bytes: fn(u16) -> [u8; 2]| {
             [0xFEFF].into_iter().chain(text.to_str_lossy().encode_utf16()).flat_map(bytes).collect()
@@ -154,7 +154,7 @@ fn line_ends(text: &[u8]) -> Option<LineEnds> {
         return memchr::memchr(b'\n', text).map(|_| LineEnds::Lf);
     }
     let mut ends = memchr::memchr_iter(b'\n', text).map(|at| text[..at].ends_with(b"\r"));
-    let first = ends.next()?;
+    let Some(first) = ends.next() else { return Some(LineEnds::Cr) };
     Some(match ends.all(|crlf| crlf == first) {
         true if first => LineEnds::Crlf,
         true => LineEnds::Lf,
@@ -162,8 +162,20 @@ fn line_ends(text: &[u8]) -> Option<LineEnds> {
     })
 }
 
+/// `None` for an empty text.
+fn has_final_newline(text: &[u8]) -> Option<bool> {
+    text.last().map(|&last| last == b'\n' || (last == b'\r' && ends_lines_with_cr(text)))
+}
+
+/// A CR alone is a line end only in a text that has no LF. Elsewhere it is a character.
+fn ends_lines_with_cr(text: &[u8]) -> bool {
+    !text.contains(&b'\n') && text.contains(&b'\r')
+}
+
 fn plain_lines(mut text: Cow<'_, [u8]>, to_lf: bool) -> Cow<'_, [u8]> {
-    if to_lf && text.contains_str("\r\n") {
+    if ends_lines_with_cr(&text) {
+        text = text.replace("\r", "\n").into();
+    } else if to_lf && text.contains_str("\r\n") {
         text = text.replace("\r\n", "\n").into();
     }
     if !text.is_empty() && !text.ends_with(b"\n") {
@@ -178,7 +190,9 @@ mod tests {
 
     #[test]
     fn every_form_comes_back_as_it_was() {
-        let saved: [&[u8]; 9] = [
+        let saved: [&[u8]; 11] = [
+            b"a\rb\r",
+            b"a\rb",
             b"",
             b"a\nb",
             b"a\r\nb\r\n",

@@ -1,4 +1,4 @@
-//! The three-way merge of lines, with the rules of git's `xdl_merge`.
+//! The three-way merge of lines: which regions the sides changed, and which of those conflict.
 
 use std::ops::Range;
 

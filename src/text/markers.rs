@@ -23,8 +23,16 @@ pub(crate) struct Markers<'a> {
     pub labels: Sides<&'a str>,
 }
 
-/// Git does not split a conflict at this many shared lines or fewer: more markers would read worse.
-const SHARED_LINES_KEPT_INSIDE: usize = 3;
+/// Git joins conflicts that are this many lines apart or fewer: more markers would read worse.
+pub(super) const MAX_LINES_BETWEEN_JOINED: usize = 3;
+
+/// The lines of two texts without the first and the last ones that they share.
+pub(super) fn without_shared_ends(old: &Lines, new: &Lines) -> Hunk {
+    let is_shared = |(one, other): &(&[u8], &[u8])| one == other;
+    let head = old.iter().zip(new.iter()).take_while(is_shared).count();
+    let tail = old.iter().skip(head).rev().zip(new.iter().skip(head).rev()).take_while(is_shared).count();
+    Hunk { old: head..old.len() - tail, new: head..new.len() - tail }
+}
 
 impl Markers<'_> {
     /// The marked text, and for each conflict its first line (from 1) and its reason.
@@ -36,7 +44,11 @@ impl Markers<'_> {
             match chunk {
                 Chunk::Settled(text) => out.extend_from_slice(text),
                 Chunk::Open(versions, why) => {
-                    for start in self.write_conflict(versions.slices(), &mut out) {
+                    let starts = match draft.exact_marker_end(opened.len()) {
+                        Some(line_end) => vec![self.write_block(versions.slices(), line_end, &mut out)],
+                        None => self.write_narrowed(versions.slices(), &mut out),
+                    };
+                    for start in starts {
                         line += count_newlines(&out[counted..start]);
                         counted = start;
                         opened.push((line, why));
@@ -48,18 +60,17 @@ impl Markers<'_> {
     }
 
     /// Returns where each opening marker went.
-    fn write_conflict(&self, versions: Sides<&[u8]>, out: &mut Vec<u8>) -> Vec<usize> {
+    fn write_narrowed(&self, versions: Sides<&[u8]>, out: &mut Vec<u8>) -> Vec<usize> {
         let (ours, theirs) = (Lines::new(versions.ours), Lines::new(versions.theirs));
         let mut starts = Vec::new();
         let mut done = 0;
         for part in self.parts(&ours, &theirs) {
             out.extend_from_slice(ours.slice(done..part.old.start));
             done = part.old.end;
-            starts.push(out.len());
-            self.write_block(
-                Sides { ours: ours.slice(part.old), theirs: theirs.slice(part.new), ..versions },
-                out,
-            );
+            let versions = Sides { ours: ours.slice(part.old), theirs: theirs.slice(part.new), ..versions };
+            let nearby = [versions.ours, versions.theirs, out].into_iter().find(|text| text.ends_with(b"\n"));
+            let is_crlf = nearby.is_some_and(|text| text.ends_with(b"\r\n"));
+            starts.push(self.write_block(versions, if is_crlf { b"\r\n" } else { b"\n" }, out));
         }
         out.extend_from_slice(ours.slice(done..ours.len()));
         starts
@@ -67,30 +78,26 @@ impl Markers<'_> {
 
     /// The lines of one conflict that go between markers: `old` in ours, `new` in theirs.
     fn parts(&self, ours: &Lines, theirs: &Lines) -> Vec<Hunk> {
-        let mut parts: Vec<Hunk> = Vec::new();
-        if self.style != ConflictStyle::Diff3 {
-            for hunk in diff_lines(ours, theirs) {
-                match parts.last_mut() {
-                    Some(last)
-                        if self.style == ConflictStyle::Zdiff3
-                            || hunk.old.start - last.old.end <= SHARED_LINES_KEPT_INSIDE =>
-                    {
-                        (last.old.end, last.new.end) = (hunk.old.end, hunk.new.end);
-                    }
-                    _ => parts.push(hunk),
-                }
-            }
+        if self.style == ConflictStyle::Diff3 || ours.text() == theirs.text() {
+            return vec![Hunk { old: 0..ours.len(), new: 0..theirs.len() }];
         }
-        if parts.is_empty() {
-            parts.push(Hunk { old: 0..ours.len(), new: 0..theirs.len() });
+        if self.style == ConflictStyle::Zdiff3 {
+            return vec![without_shared_ends(ours, theirs)];
         }
-        parts
+        let hunks = diff_lines(ours, theirs);
+        let close = hunks.chunk_by(|one, next| next.old.start - one.old.end <= MAX_LINES_BETWEEN_JOINED);
+        let joined = close.map(|hunks| (&hunks[0], &hunks[hunks.len() - 1]));
+        joined
+            .map(|(first, last)| Hunk {
+                old: first.old.start..last.old.end,
+                new: first.new.start..last.new.end,
+            })
+            .collect()
     }
 
-    fn write_block(&self, versions: Sides<&[u8]>, out: &mut Vec<u8>) {
-        let nearby = [versions.ours, versions.theirs, out].into_iter().find(|text| text.ends_with(b"\n"));
-        let line_end: &[u8] =
-            if nearby.is_some_and(|text| text.ends_with(b"\r\n")) { b"\r\n" } else { b"\n" };
+    /// Returns where the opening marker went.
+    fn write_block(&self, versions: Sides<&[u8]>, line_end: &[u8], out: &mut Vec<u8>) -> usize {
+        let start = out.len();
         let mut section = |sign: u8, label: Option<Side>, text: &[u8]| {
             out.extend(std::iter::repeat_n(sign, self.size));
             if let Some(label) = label.map(|side| self.labels[side]).filter(|label| !label.is_empty()) {
@@ -110,6 +117,7 @@ impl Markers<'_> {
         }
         section(b'=', None, versions.theirs);
         section(b'>', Some(Side::Theirs), b"");
+        start
     }
 }
 

@@ -2,20 +2,22 @@
 //!
 //! - [`Sides`] holds anything in its three versions, and the one trivial three-way rule.
 //! - [`form`] takes off encodings, byte-order marks and line ends, and puts them back.
-//! - [`lines`] diffs lines, and [`line_merge`] merges them as git does.
+//! - [`sequences`] diffs flat sequences, and [`lines`] the lines of texts.
+//! - [`line_merge`] merges lines, and [`as_git`] shapes the conflicts exactly as git does.
 //! - A [`Draft`](draft::Draft) is merged text with open conflicts; [`markers`] writes it out,
 //!   and [`marker_reader`] reads it back.
 //! - [`words`] cuts text into words and signs without knowing its language.
 //! - [`unseen`] tells the characters that a terminal would obey or hide.
 
+mod as_git;
 pub(crate) mod draft;
 pub(crate) mod form;
 pub(crate) mod line_merge;
 pub(crate) mod lines;
 pub(crate) mod marker_reader;
 pub(crate) mod markers;
+pub(crate) mod sequences;
 mod sides;
-mod stretches;
 pub(crate) mod unseen;
 pub(crate) mod words;
 

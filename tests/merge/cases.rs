@@ -15,9 +15,10 @@ struct Case {
 type Form = (&'static str, fn(&str) -> Vec<u8>);
 
 /// The ways in which people save a file. Each case must merge the same in all of them.
-const FORMS: [Form; 6] = [
+const FORMS: [Form; 7] = [
     ("plain", |text| text.into()),
     ("CRLF", |text| text.replace('\n', "\r\n").into()),
+    ("CR", |text| text.replace('\n', "\r").into()),
     ("BOM", |text| format!("\u{feff}{text}").into()),
     ("no final newline", |text| text.strip_suffix('\n').unwrap_or(text).into()),
     ("Latin-1", |text| text.replace("north", "nörth").chars().map(|char| char as u8).collect()),

@@ -1,6 +1,6 @@
 //! Tests of the library's `merge`.
 
-#[cfg(feature = "toml")]
+mod as_git;
 mod cargo_lock;
 mod cases;
 mod example;

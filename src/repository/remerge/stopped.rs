@@ -7,7 +7,7 @@
 
 use super::conflicted_file::{ConflictedFile, FromIndex};
 use crate::text::form::{self, Form};
-use crate::text::line_merge::{LineMerge, merge_lines};
+use crate::text::line_merge::LineMerge;
 use crate::text::lines::{Lines, diff_lines};
 use crate::text::marker_reader::Marked;
 use crate::text::markers::Markers;
@@ -84,7 +84,8 @@ impl Stopped<'_> {
     /// Of the texts that git or the driver may have written, the nearest to the file.
     fn before_edits(&self, now: &Takings, by_driver: &Merge) -> Option<(Vec<u8>, Takings)> {
         let undecided = MergeOptions { favor: None, versions: Versions::Conflict, ..self.options.clone() };
-        let by_lines = self.options.markers().write(&merge_lines(self.stages)).0;
+        let by_lines =
+            self.options.markers().write(&LineMerge::new(self.stages).as_git(self.options.style)).0;
         let by_syntax = match (self.options.favor, self.options.versions) {
             (None, Versions::Conflict) => by_driver.text.clone(),
             _ => crate::merge(self.stages, &undecided).text,
