@@ -2,20 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::report::{self, located};
 use super::status::Status;
 use super::targets;
 use super::terminal::say;
 use crate::MergeOptions;
-use crate::git::conversion::Conversion;
-use crate::git::index::no_text;
+use crate::git::Repository;
+use crate::git::check::{Checked, Checker};
 use crate::git::resolve::Target;
-use crate::git::stopped_file::StoppedFile;
-use crate::git::{Repository, files, settings};
-use crate::repository::leftovers;
-use crate::text::form;
+use crate::git::stopped_merge::{Member, Progress, StoppedMerge};
 
 /// Verify conflicts that were resolved by hand
 ///
@@ -35,65 +32,53 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     repository.work_tree()?;
     let mut conflicted = repository.lately_unmerged()?;
     conflicted.extend(repository.unmerged()?);
-    let targets = targets::select(Some(&repository), &conflicted, &arguments.paths);
-    if targets.is_empty() {
+    let mut targets = targets::select(Some(&repository), &conflicted, &arguments.paths);
+    let stopped = StoppedMerge::redo(&repository, &MergeOptions::default());
+    let groups = stopped.as_ref().map(StoppedMerge::groups).transpose()?.unwrap_or_default();
+    let groups = targets::select_groups(Some(&repository), groups, &arguments.paths);
+    let members = groups.iter().flat_map(|group| &group.members);
+    let unmended: Vec<_> =
+        members.filter(|own| own.progress == Progress::Untouched && !own.was_unmerged()).collect();
+    if targets.is_empty() && unmended.is_empty() {
         say!("no conflicted files to check")?;
     }
-    let names = repository.merge_names();
-    Ok(targets::each(&targets, |target| check(&repository, &names, target)))
+    unmended.iter().try_for_each(|member| tell_unmended(member))?;
+    // A file that only the whole merge has something against is not in the index's list.
+    targets.retain(|target| {
+        target.stages.is_some() || unmended.iter().all(|own| Some(own.path) != target.path.as_deref())
+    });
+    let checker = Checker::new(&repository, stopped.as_ref());
+    Ok(Status::done_if(unmended.is_empty()).max(targets::each(&targets, |target| check(&checker, target))))
 }
 
-fn check(
-    repository: &Repository,
-    names: &[String],
-    Target { file, path, stages }: &Target,
-) -> Result<Status> {
-    let (path, stages) = (path.as_ref().zip(stages.as_ref()))
-        .with_context(|| format!("{}: the index holds no conflict to check it against", file.display()))?;
-    let options = settings::for_file(&MergeOptions::default(), Some(repository), path);
-    let skip = |why: &str| say!("{}: not checked: {why}", file.display()).map(|()| Status::Done);
-    if let Some(kind) = no_text(stages) {
-        return Ok(skip(&report::no_text(kind, &options.labels))?);
-    }
-    if !file.exists() {
-        say!("{}: the file is gone, though both sides kept it", file.display())?;
-        return Ok(Status::WorkLeft);
-    }
-    let conversion = Conversion::of(repository, path)?;
-    let StoppedFile { text: resolution, versions, .. } =
-        StoppedFile::forms(repository, &conversion, &files::read(file)?, stages)?.swap_remove(0);
-    let Some(((plain, _), inputs)) = form::decode(&resolution).zip(form::decode_all(versions.slices()))
-    else {
-        return Ok(skip("binary content")?);
-    };
+/// A file that is as git merged it, though a change in another file reaches it.
+fn tell_unmended(Member { file, merged, .. }: &Member) -> Result<()> {
+    say!("{}: a change in another file reaches it; `pleach resolve` would make this of it:", file.display())?;
+    let details = report::details(file, &merged.merge, &merged.options.labels);
+    Ok(details.iter().try_for_each(|line| say!("  {line}"))?)
+}
 
-    let size = settings::marker_size(repository, path);
-    let left = leftovers::find(&plain, size, inputs.texts.as_ref().map(|text| &text[..]), names);
-    let mut findings: Vec<_> = left
-        .iter()
-        .map(|leftover| located(file, Some(leftover.line), "", leftover.kind.describe()))
-        .collect();
-    // With markers in it, everything else would be found wrong too.
-    if findings.is_empty() {
-        for finding in crate::merge::check(versions.slices(), &resolution, &options) {
-            findings.push(located(
-                file,
-                finding.line,
-                &finding.place,
-                &finding.cause.describe(&options.labels),
-            ));
+fn check(checker: &Checker, target: &Target) -> Result<Status> {
+    let (file, labels) = (&target.file, MergeOptions::default().labels);
+    let pass = |words: &str| say!("{}: {words}", file.display()).map(|()| Status::Done);
+    let findings: Vec<String> = match checker.check(target)? {
+        Checked::NoText(kind) => {
+            return Ok(pass(&format!("not checked: {}", report::no_text(kind, &labels)))?);
         }
-    }
-    for finding in &findings {
-        say!("{finding}")?;
-    }
-    if findings.is_empty() {
-        let limit = if options.language.is_none() {
-            " (no language is known, so only markers were looked for)"
-        } else {
-            ""
-        };
-        say!("{}: nothing found{limit}", file.display())?;
-    }
-    Ok(Status::done_if(findings.is_empty()))
+        Checked::Binary => return Ok(pass("not checked: binary content")?),
+        Checked::NoLanguage => {
+            return Ok(pass("nothing found (no language is known, so only markers were looked for)")?);
+        }
+        Checked::Findings(findings) if findings.is_empty() => return Ok(pass("nothing found")?),
+        Checked::Gone => vec![located(file, None, "", "the file is gone, though both sides kept it")],
+        Checked::Leftovers(left) => {
+            left.iter().map(|one| located(file, Some(one.line), "", one.kind.describe())).collect()
+        }
+        Checked::Findings(found) => found
+            .iter()
+            .map(|one| located(file, one.line, &one.place, &one.cause.describe(&labels)))
+            .collect(),
+    };
+    findings.iter().try_for_each(|finding| say!("{finding}"))?;
+    Ok(Status::WorkLeft)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bstr::ByteSlice;
 
 use super::status::Status;
@@ -10,7 +10,9 @@ use super::terminal::say;
 use crate::git::Repository;
 use crate::git::block_file::BlockFile;
 use crate::git::files::{self, Durability};
-use crate::git::setup::{self, DIFF_KEY, MERGE_KEY, Scope, file_patterns};
+use crate::git::setup::{
+    self, DIFF_KEY, MERGE_KEY, STRATEGY_PROGRAM, STRATEGY_SETTINGS, Scope, file_patterns,
+};
 
 /// Make git merge the supported files with pleach
 ///
@@ -24,6 +26,9 @@ pub(super) struct Arguments {
     /// Make `git diff` use pleach too
     #[arg(long)]
     diff: bool,
+    /// Make merge, pull, rebase and cherry-pick follow code and names between files
+    #[arg(long)]
+    strategy: bool,
 }
 
 #[derive(clap::Args)]
@@ -49,6 +54,10 @@ impl ScopeFlags {
 
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let scope = arguments.scope.scope()?;
+    ensure!(
+        !arguments.strategy || setup::find_program(STRATEGY_PROGRAM).is_some(),
+        "{STRATEGY_PROGRAM} is not on PATH, so `git merge` would not find the strategy; `cargo install` puts it beside pleach"
+    );
     let file = scope.attributes_file()?;
     let old = BlockFile::read(&file)?;
     let attributes = if arguments.diff { &["merge", "diff"] } else { old.attributes() };
@@ -63,6 +72,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
         let options = old_diff.as_deref().map_or("", setup::diff_options);
         commands.push((DIFF_KEY, setup::diff_command(&program, options)));
     }
+    let (default_key, name) = STRATEGY_SETTINGS[1];
+    if arguments.strategy || scope.get(default_key)?.is_some_and(|value| value == name) {
+        commands.extend(STRATEGY_SETTINGS.map(|(key, value)| (key, value.into())));
+    }
     let mut changes = Vec::new();
     for (key, command) in commands {
         let before = scope.get(key)?;
@@ -73,7 +86,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
         }
     }
     if old.lines() != lines {
-        write_attributes(&file, &old.with(&lines))?;
+        files::create_folder_of(&file)?;
+        files::replace(&file, &old.with(&lines), Durability::Synced)?;
         changes.extend(line_changes(&file, &old.lines(), &lines));
     }
 
@@ -96,13 +110,6 @@ fn program_name() -> Result<String> {
     let program = std::env::current_exe().context("pleach is not on PATH and cannot find itself")?;
     let name = program.to_str().context("pleach is not on PATH, and its own path is not UTF-8")?;
     Ok(name.replace(std::path::MAIN_SEPARATOR, "/"))
-}
-
-fn write_attributes(file: &Path, text: &[u8]) -> Result<()> {
-    if let Some(folder) = file.parent() {
-        std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    }
-    files::replace(file, text, Durability::Synced)
 }
 
 pub(super) fn line_changes(file: &Path, old: &[Vec<u8>], new: &[Vec<u8>]) -> Vec<String> {

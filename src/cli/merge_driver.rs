@@ -12,9 +12,14 @@ use super::report;
 use super::status::{Status, catch_bugs};
 use super::terminal::tell;
 use crate::git::Repository;
+use crate::git::database::Database;
 use crate::git::files::{self, Durability};
 use crate::git::recording::{self, Before};
 use crate::git::settings::{self, MAX_MARKER_SIZE};
+use crate::git::tree_merge::BY_LINES_VARIABLE;
+use crate::repository::history::SharedBase;
+use crate::repository::one_file;
+use crate::text::line_merge::LineMerge;
 use crate::{Fallback, Merge, MergeOptions, Method, Sides, Versions};
 
 /// Merge one file for git, which runs this command itself
@@ -99,6 +104,8 @@ impl<'w> Request<'w> {
         options.marker_size = self.marker_size;
         options.is_last_work = true;
         options.labels = self.labels.clone().unwrap_or(options.labels);
+        let is_first_pass = std::env::var_os(BY_LINES_VARIABLE).is_some();
+        options.language = options.language.filter(|_| !is_first_pass);
         if self.labels.is_none() {
             // Such a git may take even a killed driver for a conflict. It must then find both sides.
             let by_lines = MergeOptions { language: None, favor: None, ..options.clone() };
@@ -107,15 +114,16 @@ impl<'w> Request<'w> {
         if self.merges_ancestors(repository.as_ref()) {
             return self.answer_for_ancestors(versions.slices(), options);
         }
-        if self.is_for_rerere() {
+        if self.is_for_rerere() || is_first_pass {
             let merged =
                 crate::merge(versions.slices(), &MergeOptions { language: None, favor: None, ..options });
             self.write(&merged.text)?;
             return Ok(status_of(&merged));
         }
-        let merged = crate::merge(versions.slices(), &options);
+        let shared_base = self.shared_base(repository.as_ref(), versions.slices());
+        let merged = one_file::merge(versions.slices(), shared_base.as_ref(), &options);
         self.write(&merged.text)?;
-        let did_more_than_git = merged.method == Method::Syntax || report::resolved(&merged).is_some();
+        let did_more_than_git = recording::did_more_than_git(&merged);
         if let Some(repository) =
             repository.as_ref().filter(|&own| did_more_than_git && self.is_for_work_tree(own))
         {
@@ -123,6 +131,13 @@ impl<'w> Request<'w> {
         }
         report::tell_merge(self.path, &merged, &options);
         Ok(status_of(&merged))
+    }
+
+    /// The history is read only for a file whose lines conflict.
+    fn shared_base(&self, repository: Option<&Repository>, versions: Sides<&[u8]>) -> Option<SharedBase> {
+        let (repository, labels) = repository.zip(self.labels.as_ref())?;
+        let is_needed = !settings::switched_off() && !LineMerge::new(versions).is_clean();
+        is_needed.then(|| Database::new(repository, None).shared_base(labels, self.path, versions)).flatten()
     }
 
     /// Git's rerere replays a stored resolution by merging texts that have markers in them. It gives no labels.

@@ -23,6 +23,8 @@ mod logger;
 mod man;
 mod merge;
 mod merge_driver;
+mod merge_strategy;
+mod merge_tree;
 mod patch;
 mod preview;
 mod replay;
@@ -76,12 +78,14 @@ enum Command {
     Preview(preview::Arguments),
     Replay(replay::Arguments),
     Merge(merge::Arguments),
+    MergeTree(merge_tree::Arguments),
     Diff(diff::Arguments),
     Languages(languages::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
     MergeDriver(merge_driver::Arguments),
     DiffDriver(diff_driver::Arguments),
+    MergeStrategy(merge_strategy::Arguments),
 }
 
 impl Command {
@@ -97,6 +101,8 @@ impl Command {
             Command::Preview(arguments) => preview::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),
             Command::Merge(arguments) => merge::run(arguments),
+            Command::MergeTree(arguments) => merge_tree::run(arguments),
+            Command::MergeStrategy(arguments) => Ok(merge_strategy::run(&arguments.words)),
             Command::Diff(arguments) => diff::run(arguments),
             Command::Languages(_) => languages::run(),
             Command::Completions(arguments) => completions::run(arguments, CommandLine::command()),
@@ -117,6 +123,9 @@ pub fn run() -> ExitCode {
         // Git starts the driver for every file, with labels that may look like flags.
         [_, command, rest @ ..] if command == "merge-driver" && !flags::asks_for_help(rest) => {
             merge_driver::run(rest)
+        }
+        [_, command, rest @ ..] if command == "merge-strategy" && !flags::asks_for_help(rest) => {
+            merge_strategy::run(rest)
         }
         [_, command, rest @ ..] if command == "diff-driver" && diff_driver::is_from_git(rest) => {
             diff_driver::run(&diff_driver::Arguments::from_git(rest))

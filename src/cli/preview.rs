@@ -1,16 +1,21 @@
 //! `pleach preview`.
 
-use anyhow::Result;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
 
 use super::flags::Policy;
 use super::report;
 use super::status::Status;
 use super::terminal::{counted, say};
 use crate::Sides;
-use crate::git::Repository;
+use crate::git::database::Database;
 use crate::git::index::no_text;
+use crate::git::quarantine::Quarantine;
 use crate::git::settings::{self, Driver};
-use crate::git::trial::Trial;
+use crate::git::whole_merge::{Request, WholeMerge};
+use crate::git::{Repository, program};
 
 /// Say which files a merge would resolve and which would conflict
 ///
@@ -27,41 +32,55 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { branch, policy }: Arguments) -> Result<Status> {
     let repository = Repository::find()?;
-    let trial = Trial::merge(&repository, &branch)?;
-    let mut shared = settings::configured(Some(&repository));
-    policy.apply(&mut shared);
-    shared.labels = Sides { base: "base", ours: "HEAD", theirs: &branch }.into();
+    ensure!(program::version()? >= (2, 38), "a preview needs git 2.38 or later");
+    let quarantine = Quarantine::new(&repository)?;
+    let database = Database::new(&repository, Some(&quarantine));
+    let theirs = database.commit_named(&branch).with_context(|| format!("`{branch}` names no commit"))?;
+    let mut options = settings::configured(Some(&repository));
+    policy.apply(&mut options);
+    options.labels = Sides { base: "base", ours: "HEAD", theirs: &branch }.into();
+    let request = Request { ours: "HEAD".into(), theirs: theirs.to_string(), options, ..Request::default() };
+    let merged = request.merge(&database)?;
 
     let (mut resolved, mut conflicted) = (0, 0);
-    for (path, kind) in trial.other_conflicts.iter().filter(|(path, _)| !trial.unmerged.contains_key(*path)) {
-        say!("{}: would conflict: {kind}", repository.path_from_here(path).display())?;
-        conflicted += 1;
-    }
-    for (path, stages) in &trial.unmerged {
-        let file = repository.path_from_here(path);
-        let obstacle = (no_text(stages).map(|kind| report::no_text(kind, &shared.labels)))
-            .or_else(|| trial.other_conflicts.get(path).cloned())
-            .or_else(|| {
-                (settings::driver(&repository, path) == Driver::Binary).then(|| report::MARKED_BINARY.into())
-            });
-        if let Some(obstacle) = obstacle {
-            say!("{}: would conflict: {obstacle}", file.display())?;
+    let messages = merged.messages();
+    let disputes = messages.iter().filter(|message| message.conflict().is_some());
+    let disputed = disputes.filter_map(|message| message.paths.first());
+    let paths: BTreeSet<_> = merged.files.keys().chain(merged.git.unmerged.keys()).chain(disputed).collect();
+    for path in paths {
+        let name = repository.path_from_here(path);
+        let Some(file) = merged.files.get(path) else {
+            let why = obstacle(&repository, &merged, path, &request.options.labels);
+            say!("{}: would conflict: {why}", name.display())?;
             conflicted += 1;
             continue;
-        }
-        let options = settings::for_file(&shared, Some(&repository), path);
-        let merged = crate::merge(trial.versions(stages)?.slices(), &options);
-        if !merged.conflicts().is_empty() {
-            say!("{}: would conflict in {}", file.display(), counted(merged.conflicts().len(), "place"))?;
+        };
+        if !file.is_clean() {
+            say!("{}: would conflict in {}", name.display(), counted(file.merge.conflicts().len(), "place"))?;
             conflicted += 1;
-        } else if let Some(what) = report::resolved(&merged) {
-            say!("{}: would resolve {what}", file.display())?;
+        } else if let Some(what) = report::resolved(&file.merge) {
+            say!("{}: would resolve {what}", name.display())?;
             resolved += 1;
         }
-        for line in report::details(&file, &merged, &options.labels) {
+        for line in report::details(&name, &file.merge, &file.options.labels) {
             say!("  {line}")?;
         }
     }
     say!("{} would be resolved by pleach, {conflicted} would conflict", counted(resolved, "file"))?;
     Ok(Status::done_if(conflicted == 0))
+}
+
+/// Why pleach could not try a file.
+fn obstacle(repository: &Repository, merged: &WholeMerge, path: &Path, labels: &Sides<String>) -> String {
+    let messages = merged.messages();
+    let mut disputes = messages.iter().filter(|message| !message.is_about_content());
+    let dispute = disputes
+        .find_map(|message| message.conflict().filter(|_| message.paths.iter().any(|own| own == path)));
+    match (merged.git.unmerged.get(path).and_then(no_text), dispute, settings::driver(repository, path)) {
+        (Some(kind), ..) => report::no_text(kind, labels),
+        (_, Some(kind), _) => kind.into(),
+        (.., Driver::Binary) => report::MARKED_BINARY.into(),
+        (.., Driver::Other) => "the driver that its attributes name leaves a conflict".into(),
+        (.., Driver::Usual) => "the sides disagree on its mode".into(),
+    }
 }

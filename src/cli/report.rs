@@ -3,8 +3,10 @@
 use std::path::Path;
 
 use super::terminal::{counted, tell};
+use crate::git::Repository;
 use crate::git::index::NoText;
 use crate::git::settings::switched_off;
+use crate::git::whole_merge::WholeMerge;
 use crate::{Cause, Fallback, Merge, MergeOptions, Method, Reason, Sides};
 
 pub(super) const MARKED_BINARY: &str =
@@ -17,6 +19,15 @@ pub(super) fn tell_merge(path: &Path, merged: &Merge, options: &MergeOptions) {
     }
     for line in details(path, merged, &options.labels) {
         tell!("{line}");
+    }
+}
+
+/// As [`tell_merge`], for each file of a whole merge in which pleach has something to add to git's messages.
+pub(super) fn tell_files(repository: &Repository, merged: &WholeMerge) {
+    for (path, file) in
+        merged.files.iter().filter(|(_, file)| file.options.language.is_some() || !file.gains_nothing())
+    {
+        tell_merge(&repository.path_from_here(path), &file.merge, &file.options);
     }
 }
 

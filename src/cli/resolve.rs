@@ -11,6 +11,7 @@ use super::{patch, report, targets};
 use crate::Side;
 use crate::git::resolve::{Plan, Resolver, Rewrite, Target};
 use crate::git::setup::shell_quoted;
+use crate::git::stopped_merge::{Group, Member, Progress, StoppedMerge};
 use crate::git::{Repository, settings};
 
 /// Resolve the conflicts in files where a merge has stopped
@@ -43,14 +44,71 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     };
     let repository = repository.as_ref();
     let unmerged = repository.map(Repository::unmerged).transpose()?.unwrap_or_default();
-    let targets = targets::select(repository, &unmerged, &arguments.paths);
-    if targets.is_empty() {
-        say!("no unmerged files")?;
-    }
+    let mut targets = targets::select(repository, &unmerged, &arguments.paths);
     let mut shared = repository.map(|repository| settings::configured(Some(repository))).unwrap_or_default();
     arguments.policy.apply(&mut shared);
-    let resolver = Resolver { repository, shared, from_index: arguments.from_index };
-    Ok(targets::each(&targets, |target| Job { arguments: &arguments, resolver: &resolver, target }.run()))
+    let stopped = repository.and_then(|repository| StoppedMerge::redo(repository, &shared));
+    let groups = stopped.as_ref().map(StoppedMerge::groups).transpose()?.unwrap_or_default();
+    let groups = targets::select_groups(repository, groups, &arguments.paths);
+    if targets.is_empty() && groups.is_empty() {
+        say!("no unmerged files")?;
+    }
+
+    let mut status = Status::Done;
+    for (group, repository) in groups.iter().zip(repository.into_iter().cycle()) {
+        if let Some(edited) = group.edited_member() {
+            leave_group(group, edited)?;
+            continue;
+        }
+        status = status.max(resolve_group(&arguments, repository, group)?);
+        targets
+            .retain(|target| group.members.iter().all(|member| target.path.as_deref() != Some(member.path)));
+    }
+    let resolver =
+        Resolver { repository, stopped: stopped.as_ref(), shared, from_index: arguments.from_index };
+    let run = |target: &Target| Job { arguments: &arguments, resolver: &resolver, target }.run();
+    Ok(status.max(targets::each(&targets, run)))
+}
+
+/// Its files that are unmerged are then resolved one by one.
+fn leave_group(group: &Group, edited: &Member) -> Result<()> {
+    for member in group.members.iter().filter(|member| member.progress == Progress::Untouched) {
+        say!(
+            "{}: not changed together with {}, which was edited since",
+            member.file.display(),
+            edited.file.display()
+        )?;
+        member.merged.merge.notes.iter().try_for_each(|note| say!("  {note}"))?;
+    }
+    Ok(())
+}
+
+fn resolve_group(arguments: &Arguments, repository: &Repository, group: &Group) -> Result<Status> {
+    if !arguments.dry_run {
+        group.save(repository)?;
+    }
+    for member @ Member { path, file, merged, texts, .. } in &group.members {
+        if member.progress == Progress::Untouched && arguments.dry_run {
+            let name = file.display().to_string();
+            patch::print([&name, &name], [&texts.before, texts.after.as_deref().unwrap_or_default()])?;
+        }
+        let is_staged = merged.is_clean() && !arguments.dry_run && (arguments.add || !member.was_unmerged());
+        if is_staged && member.was_unmerged() {
+            repository.stage(path)?;
+        }
+        let verb = match (merged.is_deleted, arguments.dry_run) {
+            _ if !merged.is_clean() => {
+                format!("{} left", counted(merged.merge.conflicts().len(), "conflict"))
+            }
+            (true, dry_run) => if dry_run { "would delete it" } else { "deleted" }.into(),
+            (false, dry_run) => if dry_run { "would resolve it" } else { "resolved" }.into(),
+        };
+        say!("{}: {verb}{}", file.display(), if is_staged { "; staged" } else { "" })?;
+        for line in report::details(file, &merged.merge, &merged.options.labels) {
+            say!("  {line}")?;
+        }
+    }
+    Ok(Status::done_if(group.members.iter().all(|member| member.merged.is_clean())))
 }
 
 /// The work on one file.

@@ -82,6 +82,7 @@ fn ago(age: Duration) -> String {
 
 fn show_resolutions(path: &Path, header: &Header) -> Result<()> {
     let labels = &header.labels;
+    header.notes.iter().try_for_each(|note| say!("{}: {note}", path.display()))?;
     for resolved in &header.resolutions {
         say!("")?;
         say!(

@@ -9,6 +9,8 @@ pub(super) enum Status {
     /// Conflicts or findings are left for a person.
     WorkLeft = 1,
     Trouble = 2,
+    /// `merge-tree` ends as git does when git cannot merge.
+    GitDied = 128,
     /// The merge driver's trouble. Git would take any lower status for a conflict.
     AbortMerge = 129,
 }

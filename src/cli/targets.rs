@@ -9,6 +9,7 @@ use super::terminal;
 use crate::git::Repository;
 use crate::git::index::{Stages, Unmerged};
 use crate::git::resolve::Target;
+use crate::git::stopped_merge::Group;
 
 /// The files that a user named. A folder stands for the `unmerged` files in it, and no name for all.
 pub(super) fn select(repository: Option<&Repository>, unmerged: &Unmerged, names: &[PathBuf]) -> Vec<Target> {
@@ -37,6 +38,18 @@ pub(super) fn select(repository: Option<&Repository>, unmerged: &Unmerged, names
         targets.extend(found);
     }
     targets
+}
+
+/// The groups with a file among the `names` or in one of them. No name stands for all.
+pub(super) fn select_groups<'m>(
+    repository: Option<&Repository>,
+    mut groups: Vec<Group<'m>>,
+    names: &[PathBuf],
+) -> Vec<Group<'m>> {
+    let paths: Vec<_> = names.iter().filter_map(|name| repository?.path_within(name)).collect();
+    let is_named = |path: &Path| names.is_empty() || paths.iter().any(|named| path.starts_with(named));
+    groups.retain(|group| group.members.iter().any(|member| is_named(member.path)));
+    groups
 }
 
 /// Trouble with one file does not keep the others from their turn.

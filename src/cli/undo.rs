@@ -11,7 +11,8 @@ use crate::git::undo::undo;
 
 /// Put back a file as it was before pleach resolved it
 ///
-/// The file gets its conflicts back, and is unmerged in the index again. No commit changes.
+/// The file gets its conflicts back, and is unmerged in the index again. No commit changes. Where code moved
+/// between files, all of them are put back.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach undo src/lib.rs")]
 pub(super) struct Arguments {
@@ -23,7 +24,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { path, force }: Arguments) -> Result<Status> {
-    undo(&Repository::find()?, &path, force)?;
-    say!("{}: put back as it was before pleach merged it", path.display())?;
+    for file in undo(&Repository::find()?, &path, force)? {
+        say!("{}: put back as it was before pleach merged it", file.display())?;
+    }
     Ok(Status::Done)
 }

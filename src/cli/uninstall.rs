@@ -1,13 +1,13 @@
 //! `pleach uninstall`.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::install::{ScopeFlags, line_changes};
 use super::status::Status;
 use super::terminal::say;
 use crate::git::block_file::BlockFile;
 use crate::git::files::{self, Durability};
-use crate::git::setup::{DIFF_KEY, MERGE_KEY, Scope};
+use crate::git::setup::{DIFF_KEY, MERGE_KEY, STRATEGY_SETTINGS, Scope};
 
 /// Take out what `pleach install` added
 #[derive(clap::Args)]
@@ -25,11 +25,18 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     if old.has_block() {
         match old.with(&[]) {
             rest if rest.is_empty() && !file.is_symlink() => {
-                std::fs::remove_file(&file).with_context(|| format!("cannot remove {}", file.display()))?;
+                files::remove(&file)?;
             }
             rest => files::replace(&file, &rest, Durability::Synced)?,
         }
         changes = line_changes(&file, &old.lines(), &[]);
+    }
+    // These keys are git's own, so only pleach's values go. The alias guards the strategy, and goes last.
+    for (key, value) in STRATEGY_SETTINGS.into_iter().rev() {
+        if scope.get(key)?.is_some_and(|own| own == value) {
+            scope.unset(key)?;
+            changes.push(format!("removed {key} = {value}"));
+        }
     }
     for key in [MERGE_KEY, DIFF_KEY] {
         if let Some(command) = scope.get(key)? {

@@ -8,8 +8,18 @@ use bstr::ByteSlice;
 use super::program::{Git, fields};
 
 /// The sections with a key that pleach reads, or that can bring one in.
-const SECTIONS_READ: [&str; 9] =
-    ["pleach.", "merge.", "include", "core.attr", "core.autocrlf", "core.sparse", "attr.", "diff.", "color."];
+const SECTIONS_READ: [&str; 10] = [
+    "pleach.",
+    "merge.",
+    "include",
+    "core.attr",
+    "core.autocrlf",
+    "core.sparse",
+    "core.quotepath",
+    "attr.",
+    "diff.",
+    "color.",
+];
 
 /// The settings in force.
 #[derive(Default)]

@@ -1,6 +1,5 @@
 //! The index of a stopped merge: which files are unmerged, and their versions.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -8,34 +7,9 @@ use bstr::ByteSlice;
 
 use super::Repository;
 use super::program::{fields, path_bytes, path_from, text_line};
+use crate::repository::objects::{Entry, ObjectId};
+pub(crate) use crate::repository::state::{Stages, Unmerged};
 use crate::text::{Side, Sides};
-
-const KIND_BITS: u32 = 0o170000;
-const FILE: u32 = 0o100000;
-const LINK: u32 = 0o120000;
-const SUBMODULE: u32 = 0o160000;
-
-/// One version of a path.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Entry {
-    pub mode: u32,
-    /// The object's name, in hexadecimal.
-    pub id: String,
-}
-
-impl Entry {
-    pub fn is_file(&self) -> bool {
-        self.mode & KIND_BITS == FILE
-    }
-
-    pub(super) fn parse(mode: &[u8], id: &[u8]) -> Option<Self> {
-        Some(Entry { mode: u32::from_str_radix(mode.to_str().ok()?, 8).ok()?, id: text_line(id) })
-    }
-}
-
-/// A version is missing where the path does not exist.
-pub(crate) type Stages = Sides<Option<Entry>>;
-pub(crate) type Unmerged = BTreeMap<PathBuf, Stages>;
 
 /// Why a conflict is not one of text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,11 +24,10 @@ pub(crate) enum NoText {
 }
 
 pub(crate) fn no_text(stages: &Stages) -> Option<NoText> {
-    let has =
-        |kind| [&stages.ours, &stages.theirs].into_iter().flatten().any(|one| one.mode & KIND_BITS == kind);
+    let has = |is_kind: fn(&Entry) -> bool| [&stages.ours, &stages.theirs].into_iter().flatten().any(is_kind);
     match stages.as_ref().map(Option::is_some) {
-        _ if has(SUBMODULE) => Some(NoText::Submodule),
-        _ if has(LINK) => Some(NoText::Symlink),
+        _ if has(Entry::is_submodule) => Some(NoText::Submodule),
+        _ if has(Entry::is_link) => Some(NoText::Symlink),
         Sides { ours: true, theirs: true, .. } => None,
         Sides { base: true, ours: true, .. } => Some(NoText::Deleted { by: Side::Theirs }),
         Sides { base: true, theirs: true, .. } => Some(NoText::Deleted { by: Side::Ours }),
@@ -87,9 +60,13 @@ impl Repository {
         let Some(Ok(index)) = is_readable.then(|| git2::Index::open(&self.git_dir().join("index"))) else {
             return Ok(parse_stages(fields(&self.git("ls-files -z --unmerged").run()?)));
         };
-        Ok(collect(index.iter().map(|entry| {
+        Ok(collect(index.iter().filter_map(|entry| {
             let stage = usize::from(entry.flags >> 12 & 3);
-            (path_from(&entry.path), stage, Entry { mode: entry.mode, id: entry.id.to_string() })
+            Some((
+                path_from(&entry.path),
+                stage,
+                Entry { mode: entry.mode, id: ObjectId::from_bytes(entry.id.as_bytes())? },
+            ))
         })))
     }
 
@@ -107,7 +84,7 @@ impl Repository {
     /// The content of each version. A missing one is empty, as it is for a merge driver.
     pub fn staged_versions(&self, stages: &Stages) -> Result<Sides<Vec<u8>>> {
         let read = |entry: &Option<Entry>| match entry.as_ref().filter(|entry| entry.is_file()) {
-            Some(entry) => self.git("cat-file blob").arg(&entry.id).run(),
+            Some(entry) => self.git("cat-file blob").arg(entry.id.to_string()).run(),
             None => Ok(Vec::new()),
         };
         stages.as_ref().map(read).transpose()
@@ -115,7 +92,7 @@ impl Repository {
 
     /// Marks a file as resolved.
     pub fn stage(&self, path: &Path) -> Result<()> {
-        self.git("update-index --add --").arg(path).run().map(drop)
+        self.git("update-index --add --remove --").arg(path).run().map(drop)
     }
 
     /// Takes back [`stage`](Self::stage), if the index still remembers the versions.
@@ -131,12 +108,39 @@ impl Repository {
         let listed = self.git("--literal-pathspecs ls-files -z --stage --").arg(path).run()?;
         let mode = if listed.starts_with(b"100755") { "100755" } else { "100644" };
         let store = |text: &[u8]| self.git("hash-object -w --stdin").input(text.to_vec()).run();
-        let ids = versions.map(store).transpose()?.map(|id| text_line(&id));
-        let mut lines = vec![format!("0 {}", "0".repeat(ids.ours.len()))];
-        let stages = Side::ALL.into_iter().zip(1..).skip(usize::from(versions.base.is_empty()));
-        lines.extend(stages.map(|(side, stage)| format!("{mode} {} {stage}", ids[side])));
-        let input =
-            lines.iter().flat_map(|facts| [facts.as_bytes(), b"\t", &path_bytes(path), b"\0"].concat());
-        self.git("update-index -z --index-info").input(input.collect()).run().map(drop)
+        let ids = versions.map(store).transpose()?.map(|id| Entry::parse(mode.as_bytes(), id.trim_ascii()));
+        let stages = Sides { base: ids.base.filter(|_| !versions.base.is_empty()), ..ids };
+        self.set_entries(&[(path, &stage_lines(&stages))])
     }
+
+    /// What the index has for a path, as `MODE ID STAGE` for each entry.
+    pub fn entry_lines(&self, path: &Path) -> Result<Vec<String>> {
+        let listed = self.git("--literal-pathspecs ls-files -z --stage --").arg(path).run()?;
+        let entries = fields(&listed).filter_map(|field| field.split_once_str("\t"));
+        Ok(entries.filter(|(_, own)| *own == path_bytes(path)).map(|(facts, _)| text_line(facts)).collect())
+    }
+
+    /// Replaces all entries of each path, in one step. Without lines the path leaves the index.
+    pub fn set_entries(&self, paths: &[(&Path, &[String])]) -> Result<()> {
+        let digits = match paths.iter().find_map(|(_, lines)| lines.first()?.split(' ').nth(1)) {
+            Some(id) => id.len(),
+            None => self.git("hash-object --stdin").run()?.trim_ascii().len(),
+        };
+        let removal = format!("0 {}", "0".repeat(digits));
+        let mut input = Vec::new();
+        for (path, lines) in paths {
+            for facts in [&removal].into_iter().chain(*lines) {
+                input.extend([facts.as_bytes(), b"\t", &path_bytes(path), b"\0"].concat());
+            }
+        }
+        self.git("update-index -z --index-info").input(input).run().map(drop)
+    }
+}
+
+/// `MODE ID STAGE` for each version that is there.
+pub(crate) fn stage_lines(stages: &Stages) -> Vec<String> {
+    let line = |(entry, stage): (&Option<Entry>, u8)| {
+        entry.map(|entry| format!("{:06o} {} {stage}", entry.mode, entry.id))
+    };
+    stages.iter().zip(1..).filter_map(line).collect()
 }

@@ -7,21 +7,26 @@
 //! |---|---|
 //! | [`config`], [`attributes`], [`settings`], [`conversion`] | what applies to a file, read as git reads it |
 //! | [`setup`], [`block_file`], [`attribute_files`], [`doctor`] | putting pleach into config and attributes |
-//! | [`index`], [`stopped_file`], [`resolve`] | a merge that has stopped |
+//! | [`index`], [`stopped_file`], [`stopped_merge`], [`resolve`], [`check`] | a merge that has stopped |
 //! | [`records`], [`recording`], [`undo`] | what pleach did, and taking it back |
-//! | [`history`], [`replay`], [`trial`] | past merges, and one that is yet to come |
+//! | [`database`], [`commits`] | objects, and which commits are being merged |
+//! | [`whole_merge`], [`tree_merge`], [`merge_settings`] | a whole merge: git's own, then pleach's on top |
+//! | [`strategy`], [`replay`] | a whole merge into the work tree, and past merges again |
 //! | [`files`], [`patch`], [`merge_file`], [`scratch`], [`quarantine`] | tools for the others |
 
 pub(crate) mod attribute_files;
 pub(crate) mod attributes;
 pub(crate) mod block_file;
+pub(crate) mod check;
+mod commits;
 pub(crate) mod config;
 pub(crate) mod conversion;
+pub(crate) mod database;
 pub(crate) mod doctor;
 pub(crate) mod files;
-pub(crate) mod history;
 pub(crate) mod index;
 pub(crate) mod merge_file;
+mod merge_settings;
 pub(crate) mod patch;
 pub(crate) mod program;
 pub(crate) mod quarantine;
@@ -34,7 +39,10 @@ pub(crate) mod scratch;
 pub(crate) mod settings;
 pub(crate) mod setup;
 pub(crate) mod stopped_file;
-pub(crate) mod trial;
+pub(crate) mod stopped_merge;
+pub(crate) mod strategy;
+pub(crate) mod tree_merge;
 pub(crate) mod undo;
+pub(crate) mod whole_merge;
 
 pub(crate) use repository::Repository;

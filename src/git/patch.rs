@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use super::program::c_escaped;
+use super::program::quoted_path;
 use crate::text::form;
 use crate::text::lines::{Lines, diff_lines};
 
@@ -84,9 +84,7 @@ impl Patch<'_> {
 }
 
 fn quoted(prefix: &str, path: &[u8]) -> Vec<u8> {
-    let name = [prefix.as_bytes(), path.strip_prefix(b"/").unwrap_or(path)].concat();
-    let escaped = c_escaped(&name);
-    if escaped == name { name } else { [b"\"", &escaped[..], b"\""].concat() }
+    quoted_path([prefix.as_bytes(), path.strip_prefix(b"/").unwrap_or(path)].concat(), false)
 }
 
 /// The changed lines between two texts, in the unified format.

@@ -37,6 +37,11 @@ impl Git {
         self
     }
 
+    /// Keeps a partial clone from fetching what it lacks.
+    pub fn offline(self) -> Self {
+        self.env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "")
+    }
+
     /// Lets `prepare` set the folder and the environment.
     pub fn prepared(mut self, prepare: impl FnOnce(&mut Command)) -> Self {
         prepare(&mut self.command);
@@ -66,6 +71,12 @@ impl Git {
             Some(1) => Ok(None),
             _ => Err(complaint(&output)),
         }
+    }
+
+    /// Starts git for a dialogue over its standard input and output.
+    pub fn start(mut self) -> Result<std::process::Child> {
+        let piped = self.command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        piped.spawn().context("cannot run git")
     }
 
     pub fn finish(mut self) -> Result<Output> {
@@ -125,8 +136,18 @@ pub(crate) fn path_line(output: &[u8]) -> PathBuf {
 pub(super) fn c_escaped(text: &[u8]) -> Vec<u8> {
     let escape = |&byte: &u8| match byte {
         b'"' | b'\\' => vec![b'\\', byte],
+        0x07..=0x0D => vec![b'\\', b"abtnvfr"[usize::from(byte - 0x07)]],
         _ if byte.is_ascii_control() => format!("\\{byte:03o}").into_bytes(),
         _ => vec![byte],
     };
     text.iter().flat_map(escape).collect()
+}
+
+/// A path as git prints it. With `quotes_all`, git's default, bytes beyond ASCII are escaped too.
+pub(crate) fn quoted_path(path: Vec<u8>, quotes_all: bool) -> Vec<u8> {
+    let escape = |byte: u8| {
+        if quotes_all && !byte.is_ascii() { format!("\\{byte:03o}").into_bytes() } else { vec![byte] }
+    };
+    let escaped: Vec<u8> = c_escaped(&path).into_iter().flat_map(escape).collect();
+    if escaped == path { path } else { [b"\"", &escaped[..], b"\""].concat() }
 }

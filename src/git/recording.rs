@@ -7,11 +7,12 @@ use anyhow::{Context, Result};
 use bstr::ByteSlice;
 
 use super::Repository;
-use super::records::{self, Header, Record, Records, Resolved, Source};
+use super::records::{self, Header, Linked, Record, Records, Resolved, Source};
 use super::settings::{STYLES, word_for};
+use crate::repository::state::MergedFile;
 use crate::text::form;
 use crate::text::lines::Lines;
-use crate::{Merge, MergeOptions, Resolution, Sides};
+use crate::{Merge, MergeOptions, Method, Resolution, Sides};
 
 /// What `undo` goes back to.
 pub(crate) enum Before<'t> {
@@ -31,9 +32,51 @@ pub(crate) fn keep(
         Before::Versions(versions) => (Source::MergeDriver, versions.iter().copied().collect()),
         Before::File(text) => (Source::Resolve, vec![text]),
     };
+    add(repository, path, &header(path, source, merged, options), &texts);
+}
+
+/// Whether a driver's result is worth a record.
+pub(crate) fn did_more_than_git(merged: &Merge) -> bool {
+    let was_favored = merged.conflicts().is_empty() && merged.method != Method::Lines;
+    merged.method == Method::Syntax || !merged.resolutions.is_empty() || was_favored
+}
+
+/// A file that is changed together with others. Its texts are in the form of the work tree.
+pub(crate) struct LinkedFile {
+    pub before: Vec<u8>,
+    pub index_before: Vec<String>,
+    /// `None` if it is deleted.
+    pub after: Option<Vec<u8>>,
+}
+
+/// A name that no other run gives to its groups of files.
+pub(crate) fn new_series() -> String {
+    format!("{}-{}", records::now().as_nanos(), std::process::id())
+}
+
+pub(crate) fn keep_linked(
+    repository: &Repository,
+    path: &Path,
+    group: &str,
+    linked: &LinkedFile,
+    file: &MergedFile,
+) {
+    let header = Header {
+        result: records::fingerprint(linked.after.as_deref().unwrap_or_default()),
+        linked: Some(Linked {
+            group: group.into(),
+            deleted: linked.after.is_none(),
+            index: linked.index_before.clone(),
+        }),
+        ..header(path, Source::Resolve, &file.merge, &file.options)
+    };
+    add(repository, path, &header, &[&linked.before]);
+}
+
+fn header(path: &Path, source: Source, merged: &Merge, options: &MergeOptions) -> Header {
     let plain = LazyCell::new(|| form::decode(&merged.text).map(|(plain, _)| plain).unwrap_or_default());
     let lines = LazyCell::new(|| Lines::new(&plain));
-    let header = Header {
+    Header {
         path: records::path_name(path),
         source,
         labels: options.labels.clone(),
@@ -42,8 +85,13 @@ pub(crate) fn keep(
         result: records::fingerprint(&merged.text),
         conflicts_left: merged.conflicts().len(),
         resolutions: merged.resolutions.iter().map(|resolution| recorded(resolution, &lines)).collect(),
-    };
-    if let Err(error) = Records::of(repository).add(&header, &texts) {
+        notes: merged.notes.clone(),
+        linked: None,
+    }
+}
+
+fn add(repository: &Repository, path: &Path, header: &Header, texts: &[&[u8]]) {
+    if let Err(error) = Records::of(repository).add(header, texts) {
         log::warn!("{}: no record was kept for review and undo: {error:#}", path.display());
     }
 }

@@ -40,6 +40,22 @@ pub(crate) struct Header {
     pub result: String,
     pub conflicts_left: usize,
     pub resolutions: Vec<Resolved>,
+    /// Such as the commits that gave a better base, or the file that code moved to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub linked: Option<Linked>,
+}
+
+/// For a file that was changed together with others, and can only be taken back with them.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Linked {
+    /// The same in all their records.
+    pub group: String,
+    /// pleach deleted the file.
+    pub deleted: bool,
+    /// What the index had for it, as `MODE ID STAGE`.
+    pub index: Vec<String>,
 }
 
 /// Which command made a record, and so which texts follow its header.
@@ -206,6 +222,6 @@ fn next_line(reader: &mut impl BufRead) -> Result<String> {
     Ok(line)
 }
 
-fn now() -> Duration {
+pub(super) fn now() -> Duration {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
 }

@@ -104,6 +104,11 @@ impl Repository {
         if relative.as_os_str().is_empty() { ".".into() } else { relative }
     }
 
+    /// As [`git`](Self::git), but a partial clone fetches nothing that it lacks.
+    pub fn git_offline(&self, words: &'static str) -> Git {
+        self.git(words).offline()
+    }
+
     /// A run of git at the top of the work tree, where the index's paths mean what they say.
     pub fn git(&self, words: &'static str) -> Git {
         let git = Git::new(words).env("GIT_DIR", &self.git_dir);

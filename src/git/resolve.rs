@@ -12,6 +12,8 @@ use super::merge_file::line_merges;
 use super::recording::{self, Before};
 use super::settings::{self, Driver};
 use super::stopped_file::StoppedFile;
+use super::stopped_merge::StoppedMerge;
+use crate::repository::one_file;
 use crate::repository::remerge::{Remerged, remerge};
 use crate::{Merge, MergeOptions, Side};
 
@@ -48,6 +50,7 @@ pub(crate) struct Rewrite {
 
 pub(crate) struct Resolver<'r> {
     pub repository: Option<&'r Repository>,
+    pub stopped: Option<&'r StoppedMerge<'r>>,
     pub shared: MergeOptions,
     /// Merge the versions in the index, whatever the file holds.
     pub from_index: bool,
@@ -70,7 +73,7 @@ impl Resolver<'_> {
             let plan = self.plan_unmerged(repository, path, stages, before, options);
             return plan.with_context(|| file.display().to_string());
         }
-        Ok(match remerge(&before, None, likely_size, line_merges, &mut options) {
+        Ok(match remerge(&before, None, likely_size, None, line_merges, &mut options) {
             Remerged::Refused(why) => Plan::Refused(why),
             Remerged::NoMarkers => Plan::Resolved,
             Remerged::Merged(merged) => Plan::Rewrite(Box::new(Rewrite { before, merged, options })),
@@ -91,14 +94,21 @@ impl Resolver<'_> {
         if is_ours && !self.from_index && settings::driver(repository, path) == Driver::Binary {
             return Ok(Plan::NotMergeable);
         }
+        let shared_base =
+            |form: &StoppedFile| self.stopped.filter(|_| form.are_blobs)?.shared_base(path, stages);
         let mut refusal = None;
         for form in &forms {
             let (versions, mut options) = (form.versions.slices(), options.clone());
             let remerged = match self.from_index {
-                true => Remerged::Merged(crate::merge(versions, &options)),
-                false => {
-                    remerge(&form.text, Some(versions), Some(options.marker_size), line_merges, &mut options)
-                }
+                true => Remerged::Merged(one_file::merge(versions, shared_base(form), &options)),
+                false => remerge(
+                    &form.text,
+                    Some(versions),
+                    Some(options.marker_size),
+                    shared_base(form),
+                    line_merges,
+                    &mut options,
+                ),
             };
             match remerged {
                 Remerged::Merged(mut merged) => {
@@ -115,7 +125,7 @@ impl Resolver<'_> {
             }
         }
         let is_merged = |form: &StoppedFile| {
-            let merged = crate::merge(form.versions.slices(), &options);
+            let merged = one_file::merge(form.versions.slices(), shared_base(form), &options);
             merged.conflicts().is_empty() && merged.text == form.text
         };
         Ok(match (forms.iter().find_map(StoppedFile::lone_side), refusal) {

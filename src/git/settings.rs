@@ -107,11 +107,11 @@ pub(crate) fn marker_size(repository: &Repository, path: &Path) -> usize {
 /// How git merges a file's content.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Driver {
-    /// By lines, or with pleach.
-    Text,
+    /// With pleach, or by lines because nothing says otherwise.
+    Usual,
     /// Not at all: it keeps our version and reports a conflict.
     Binary,
-    /// With `union`, or with a program of the user's.
+    /// With a driver that was chosen for it: `text`, `union` or a program of the user's.
     Other,
 }
 
@@ -119,15 +119,15 @@ pub(crate) enum Driver {
 pub(crate) fn driver(repository: &Repository, path: &Path) -> Driver {
     let name = match repository.attributes(path, ["merge"]) {
         Ok([Attribute::Unset]) => return Driver::Binary,
-        Ok([Attribute::Set]) => return Driver::Text,
+        Ok([Attribute::Set]) => return Driver::Other,
         Ok([Attribute::Value(name)]) => Some(name),
         _ => repository.config().get("merge.default"),
     };
     match name.as_deref() {
-        None | Some("pleach") => Driver::Text,
+        None | Some("pleach") => Driver::Usual,
         Some(name) if repository.config().get(&format!("merge.{name}.driver")).is_some() => Driver::Other,
         Some("binary") => Driver::Binary,
-        Some("union") => Driver::Other,
-        Some(_) => Driver::Text,
+        Some("text" | "union") => Driver::Other,
+        Some(_) => Driver::Usual,
     }
 }

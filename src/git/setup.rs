@@ -13,6 +13,12 @@ use crate::Language;
 pub(crate) const DRIVER_NAME: &str = "pleach";
 pub(crate) const MERGE_KEY: &str = "merge.pleach.driver";
 pub(crate) const DIFF_KEY: &str = "diff.pleach.command";
+pub(crate) const STRATEGY_PROGRAM: &str = "git-merge-pleach";
+/// The keys and values that make pleach the strategy. A rebase takes a missing strategy for a conflict and
+/// then drops the commit, so the alias comes first: with it, git's own merge runs where the program is missing.
+pub(crate) const STRATEGY_SETTINGS: [(&str, &str); 2] =
+    [("alias.merge-pleach", "merge-recursive"), ("pull.twohead", DRIVER_NAME)];
+
 /// A hunk without lines, which makes `git apply` refuse the whole patch that holds it.
 pub(crate) const SPOILS_A_PATCH: &str = "@@ -0,0 +0,0 @@";
 

@@ -61,8 +61,14 @@ impl Repository {
         names.extend(lines(self.git("merge-base --all HEAD").arg(&id).run()));
         names.push(id);
         // The branch may have moved on since, or be in another repository.
-        let message = std::fs::read_to_string(self.git_dir().join("MERGE_MSG")).unwrap_or_default();
-        names.extend(message.lines().next().and_then(|subject| subject.split('\'').nth(1)).map(String::from));
+        names.extend(self.merged_branch());
         names
+    }
+
+    /// The name that was given to the `git merge` that has stopped.
+    pub fn merged_branch(&self) -> Option<String> {
+        let message = std::fs::read_to_string(self.git_dir().join("MERGE_MSG")).ok()?;
+        let subject = message.lines().next().filter(|_| self.git_dir().join("MERGE_HEAD").exists())?;
+        subject.strip_prefix("Merge ")?.split('\'').nth(1).map(String::from)
     }
 }

@@ -1,21 +1,25 @@
 //! Puts back a file as it was before pleach resolved it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use bstr::ByteSlice;
 
 use super::conversion::Conversion;
 use super::files::{self, Durability};
-use super::records::{Header, Source, fingerprint};
+use super::records::{Header, Record, Records, Source, fingerprint};
 use super::settings::{MAX_MARKER_SIZE, STYLES, lookup};
 use super::{Repository, recording};
 use crate::{MergeOptions, Sides};
 
 /// `file` is what the user called it. Unless `force`, it must still be what pleach wrote.
-pub(crate) fn undo(repository: &Repository, file: &Path, force: bool) -> Result<()> {
+/// Returns the files that were put back: more than one after a move between files.
+pub(crate) fn undo(repository: &Repository, file: &Path, force: bool) -> Result<Vec<PathBuf>> {
     let mut records = recording::of_file(repository, file)?;
     let path = repository.path_within(file).context("the file is outside the work tree")?;
+    if let Some(linked) = &records[0].1.linked {
+        return undo_group(repository, &linked.group, force);
+    }
     let current = if force && !file.exists() { Vec::new() } else { files::read(file)? };
     let conversion = Conversion::of(repository, &path)?;
 
@@ -26,14 +30,15 @@ pub(crate) fn undo(repository: &Repository, file: &Path, force: bool) -> Result<
         Source::Resolve => header.result == fingerprints[0],
         Source::MergeDriver => fingerprints.contains(&header.result),
     };
-    let (record, header) = match records.iter().position(|(_, header)| is_result(header)) {
-        Some(index) => records.swap_remove(index),
-        None if force => records.swap_remove(0),
-        None => bail!(
-            "{} has changed since pleach resolved it; --force would discard those changes",
-            file.display()
-        ),
-    };
+    let (record, header) =
+        match records.iter().position(|(_, header)| header.linked.is_none() && is_result(header)) {
+            Some(index) => records.swap_remove(index),
+            None if force => records.swap_remove(0),
+            None => bail!(
+                "{} has changed since pleach resolved it; --force would discard those changes",
+                file.display()
+            ),
+        };
 
     match (header.source, &record.texts().context("cannot read the record")?[..]) {
         (Source::Resolve, [before]) => {
@@ -50,7 +55,45 @@ pub(crate) fn undo(repository: &Repository, file: &Path, force: bool) -> Result<
         _ => bail!("{}: its record is damaged", file.display()),
     }
     record.remove();
-    Ok(())
+    Ok(vec![file.to_owned()])
+}
+
+/// Half a move would lose an edit or keep it twice, so all files are checked before any is written.
+fn undo_group(repository: &Repository, group: &str, force: bool) -> Result<Vec<PathBuf>> {
+    let (mut members, mut records) = (Vec::new(), Vec::new());
+    for (record, header) in Records::of(repository).list() {
+        let Some(linked) = header.linked.filter(|linked| linked.group == group) else { continue };
+        let (path, texts) = (PathBuf::from(header.path), record.texts().context("cannot read the record")?);
+        let file = repository.path_from_here(&path);
+        let is_result = if linked.deleted {
+            !file.exists()
+        } else {
+            fingerprint(&std::fs::read(&file).unwrap_or_default()) == header.result
+        };
+        ensure!(
+            force || is_result,
+            "{} has changed since pleach resolved it; --force would discard those changes",
+            file.display()
+        );
+        members.push(Member { path, file, before: texts.concat(), index: linked.index });
+        records.push(record);
+    }
+    let entries: Vec<_> = members.iter().map(|member| (member.path.as_path(), &member.index[..])).collect();
+    repository.set_entries(&entries)?;
+    for Member { file, before, .. } in &members {
+        files::create_folder_of(file)?;
+        files::replace(file, before, Durability::Synced)?;
+    }
+    records.into_iter().for_each(Record::remove);
+    Ok(members.into_iter().rev().map(|member| member.file).collect())
+}
+
+/// One file of a group, and what it was.
+struct Member {
+    path: PathBuf,
+    file: PathBuf,
+    before: Vec<u8>,
+    index: Vec<String>,
 }
 
 fn line_merge(versions: Sides<&[u8]>, header: &Header) -> Vec<u8> {

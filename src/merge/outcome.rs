@@ -251,6 +251,8 @@ pub enum Reason {
     NewestVersion,
     /// A true conflict was decided by [`Favor`](crate::Favor).
     Favored,
+    /// The history shows a later version that both sides had, and from there they do not clash.
+    SharedHistory,
 }
 
 impl fmt::Display for Reason {
@@ -263,6 +265,7 @@ impl fmt::Display for Reason {
             Reason::Followed => "an edit followed code that the other side moved",
             Reason::Imports => "imports merge as a set of paths",
             Reason::NewestVersion => "both sides raised a version, and the higher was taken",
+            Reason::SharedHistory => "both sides had a later version than git's base",
             Reason::Favored => "a true conflict, decided by the favor setting",
         })
     }

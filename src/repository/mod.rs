@@ -1,9 +1,22 @@
 //! What takes more than three texts: a whole merge, and a merge that has stopped.
 //!
-//! - [`remerge`] merges a file again after git stopped on it.
-//! - [`leftovers`] finds what a person left of a conflict's markers.
-//! - [`verdict`] judges a merged file by what was committed.
+//! All of it is pure. Commits, trees and blobs come through the trait in [`objects`].
+//!
+//! | file | its job |
+//! |---|---|
+//! | [`whole`] | a whole merge, from git's own result; [`state`] holds it while it is made |
+//! | [`history`] | the base that two sides really shared, from the commits that [`ancestry`] finds |
+//! | [`one_file`] | merges a file from that base |
+//! | [`remerge`] | merges a file again after git stopped on it |
+//! | [`leftovers`] | finds what a person left of a conflict's markers |
+//! | [`verdict`] | judges a merged file by what was committed |
 
+mod ancestry;
+pub(crate) mod history;
 pub(crate) mod leftovers;
+pub(crate) mod objects;
+pub(crate) mod one_file;
 pub(crate) mod remerge;
+pub(crate) mod state;
 pub(crate) mod verdict;
+pub(crate) mod whole;

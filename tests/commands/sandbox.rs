@@ -79,6 +79,22 @@ impl Sandbox {
         self
     }
 
+    pub fn with_strategy(self) -> Self {
+        self.pleach(&["install", "--strategy"]).exits(0);
+        self
+    }
+
+    pub fn commit_file(&self, path: &str, text: impl AsRef<[u8]>) {
+        self.write(path, text);
+        self.commit();
+    }
+
+    pub fn switch(&self, branch: &str) {
+        if self.git(&["switch", branch]).status != 0 {
+            self.git(&["switch", "--create", branch]).exits(0);
+        }
+    }
+
     pub fn at(&self, folder: &str) -> Self {
         Sandbox { folder: self.folder.join(folder), ..self.clone() }
     }

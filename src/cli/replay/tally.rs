@@ -9,8 +9,8 @@ use serde_json::{Map, Value, json};
 use crate::MergeOptions;
 use crate::cli::terminal::{counted, say, write_text};
 use crate::cli::{patch, report};
-use crate::git::history::Obstacle;
 use crate::git::records::path_name;
+use crate::git::replay::merges::Obstacle;
 use crate::git::replay::{Replayed, Results, Score};
 use crate::repository::verdict::Verdict;
 
@@ -156,6 +156,17 @@ impl Tally<'_> {
             }
         }
         say!("")?;
+        let whole = self.results.whole_merges;
+        say!(
+            "git stopped on {}; pleach would have finished {}, {} of them as committed",
+            counted(whole.stopped, "whole merge"),
+            whole.finished,
+            whole.as_committed
+        )?;
+        say!(
+            "of those that git finished, pleach would have changed or stopped {}",
+            whole.changed_or_stopped
+        )?;
         say!(
             "{} merged cleanly by lines; pleach would have changed or stopped {}",
             counted(*clean_files, "other file"),
@@ -194,6 +205,7 @@ impl Tally<'_> {
             "merges": self.merges,
             "shallow": self.is_shallow,
             "skipped": skipped,
+            "whole_merges": results.whole_merges,
             "clean_files": results.clean_files,
             "audited": audited.collect::<Vec<_>>(),
             "drivers": self.drivers.iter().enumerate().map(driver).collect::<Vec<_>>(),

@@ -11,7 +11,7 @@ pub(crate) use self::diagnosis::Diagnosis;
 use self::diagnosis::{Doctor, fault};
 use super::program::{self, Git};
 use super::settings;
-use super::setup::{DIFF_KEY, MERGE_KEY};
+use super::setup::{DIFF_KEY, MERGE_KEY, STRATEGY_PROGRAM, STRATEGY_SETTINGS, find_program};
 use crate::MergeOptions;
 
 pub(crate) fn examine() -> Result<Vec<Diagnosis>> {
@@ -54,9 +54,45 @@ impl Doctor {
             )),
             None => found.push(fault(format!("{MERGE_KEY} is not configured"), self.install_command())),
         }
+        found.extend(self.examine_strategy((major, minor))?);
         if self.config.get(DIFF_KEY).is_some_and(|command| !command.starts_with("command -v ")) {
             let what = format!("{DIFF_KEY} makes `git diff` die wherever pleach is not on PATH");
             found.push(fault(what, self.install_command_for(DIFF_KEY)?));
+        }
+        Ok(found)
+    }
+
+    fn examine_strategy(&self, version: (u32, u32)) -> Result<Vec<Diagnosis>> {
+        let [(alias_key, alias), (key, name)] = STRATEGY_SETTINGS;
+        let Some(value) = self.config.get(key).filter(|value| value.split(' ').any(|word| word == name))
+        else {
+            return Ok(Vec::new());
+        };
+        let install = format!("{} --strategy", self.install_command_for(key)?);
+        let mut found = vec![match find_program(STRATEGY_PROGRAM) {
+            Some(file) => Diagnosis::Sound(format!("the strategy is {}", file.display())),
+            None => fault(
+                format!(
+                    "{key} names pleach, but {STRATEGY_PROGRAM} is not on PATH, so `git merge` refuses to run"
+                ),
+                "cargo install pleach",
+            ),
+        }];
+        if self.config.get(alias_key).as_deref() != Some(alias) {
+            let what =
+                format!("without {alias_key}, a rebase drops commits wherever the strategy is not on PATH");
+            found.push(fault(what, &install));
+        }
+        if value != name {
+            found.push(fault(
+                format!("{key} is a list, whose next strategy overrides pleach's conflicts"),
+                install,
+            ));
+        }
+        if version < (2, 43) {
+            found.push(Diagnosis::Note(
+                "before git 2.43, the strategy leaves some or all merges to git".into(),
+            ));
         }
         Ok(found)
     }

@@ -1,6 +1,8 @@
 //! Redoes past merges, with pleach and with any [`rival`], and judges each result by the commit.
 
+pub(crate) mod merges;
 pub(crate) mod rival;
+mod whole;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -9,8 +11,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
+use self::merges::{MergeCommit, Obstacle};
 use self::rival::Rival;
-use super::history::{MergeCommit, Obstacle};
+use self::whole::WholeMerges;
+use super::database::Database;
+use super::quarantine::Quarantine;
 use super::scratch::Scratch;
 use super::{Repository, settings};
 use crate::repository::verdict::{Attempt, Case, Verdict};
@@ -55,6 +60,7 @@ pub(crate) struct Audited {
 /// What some merges came to.
 #[derive(Default)]
 pub(crate) struct Results {
+    pub whole_merges: WholeMerges,
     pub cases: Vec<Replayed>,
     pub clean_files: usize,
     pub audited: Vec<Audited>,
@@ -69,6 +75,7 @@ pub(crate) struct Results {
 
 impl Results {
     fn join(mut self, later: Results) -> Results {
+        self.whole_merges.add(later.whole_merges);
         self.cases.extend(later.cases);
         self.audited.extend(later.audited);
         self.clean_files += later.clean_files;
@@ -98,6 +105,8 @@ impl Replay<'_> {
 struct Worker<'a> {
     replay: &'a Replay<'a>,
     repository: Repository,
+    /// For the objects of whole merges.
+    quarantine: Quarantine,
     /// Where the rivals run, if there are any.
     scratch: Option<Scratch>,
 }
@@ -105,11 +114,14 @@ struct Worker<'a> {
 impl<'a> Worker<'a> {
     fn new(replay: &'a Replay) -> Result<Self> {
         let scratch = (!replay.rivals.is_empty()).then(Scratch::new).transpose()?;
-        Ok(Worker { replay, repository: Repository::find()?, scratch })
+        let repository = Repository::find()?;
+        Ok(Worker { replay, quarantine: Quarantine::new(&repository)?, repository, scratch })
     }
 
     fn replay(&self, merge: &MergeCommit) -> Result<Results> {
-        let mut results = Results::default();
+        let database = Database::new(&self.repository, Some(&self.quarantine));
+        let whole_merges = WholeMerges::of(&database, merge, &self.replay.options).unwrap_or_default();
+        let mut results = Results { whole_merges, ..Results::default() };
         let files = self.repository.both_changed(merge).unwrap_or_else(|obstacle| {
             results.skipped_merges.insert(obstacle, 1);
             Vec::new()

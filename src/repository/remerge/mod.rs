@@ -11,6 +11,7 @@ use bstr::ByteSlice;
 use self::conflicted_file::ConflictedFile;
 pub(crate) use self::stopped::LineMerges;
 use self::stopped::Stopped;
+use super::history::SharedBase;
 use crate::text::form;
 use crate::text::line_merge::merge_lines;
 use crate::text::marker_reader::{Malformed, Marked, leftover_markers};
@@ -28,6 +29,7 @@ pub(crate) fn remerge(
     text: &[u8],
     stages: Option<Sides<&[u8]>>,
     likely_size: Option<usize>,
+    shared_base: Option<&SharedBase>,
     other_line_merges: LineMerges,
     options: &mut MergeOptions,
 ) -> Remerged {
@@ -60,7 +62,9 @@ pub(crate) fn remerge(
 
     let file = ConflictedFile { text, form, marked };
     let merged = match stages.zip(inputs) {
-        Some((stages, inputs)) => Stopped { stages, inputs, options, other_line_merges }.merge(&file),
+        Some((stages, inputs)) => {
+            Stopped { stages, inputs, options, shared_base, other_line_merges }.merge(&file)
+        }
         None => file.merge_alone(None, options),
     };
     match merged {
@@ -75,7 +79,9 @@ pub(crate) fn remerge(
 
 /// A merge of lines again would at best write the same conflicts in another way.
 fn gains_nothing(merged: &Merge) -> bool {
-    matches!(merged.method, Method::Fallback(_)) && !merged.conflicts().is_empty()
+    matches!(merged.method, Method::Fallback(_))
+        && !merged.conflicts().is_empty()
+        && merged.resolutions.is_empty()
 }
 
 fn has_stray_markers(merged: &Merge, size: usize, inputs: Option<Sides<&[u8]>>) -> bool {

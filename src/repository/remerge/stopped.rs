@@ -6,6 +6,8 @@
 //! the driver's result for the file as it was before the edits.
 
 use super::conflicted_file::{ConflictedFile, FromIndex};
+use crate::repository::history::SharedBase;
+use crate::repository::one_file;
 use crate::text::form::{self, Form};
 use crate::text::line_merge::LineMerge;
 use crate::text::lines::{Lines, diff_lines};
@@ -23,6 +25,7 @@ pub(super) struct Stopped<'a> {
     /// The same in the plain form.
     pub inputs: Sides<&'a [u8]>,
     pub options: &'a MergeOptions,
+    pub shared_base: Option<&'a SharedBase>,
     pub other_line_merges: LineMerges,
 }
 
@@ -48,7 +51,7 @@ impl Takings {
 
 impl Stopped<'_> {
     pub fn merge(&self, file: &ConflictedFile) -> Result<Merge, &'static str> {
-        let by_driver = crate::merge(self.stages, self.options);
+        let by_driver = one_file::merge(self.stages, self.shared_base, self.options);
         let now = Takings::of(&file.marked, file.form);
         let (unedited, before) = self.before_edits(&now, &by_driver).ok_or(ENTANGLED)?;
         if before == now {
@@ -88,7 +91,7 @@ impl Stopped<'_> {
             self.options.markers().write(&LineMerge::new(self.stages).as_git(self.options.style)).0;
         let by_syntax = match (self.options.favor, self.options.versions) {
             (None, Versions::Conflict) => by_driver.text.clone(),
-            _ => crate::merge(self.stages, &undecided).text,
+            _ => one_file::merge(self.stages, self.shared_base, &undecided).text,
         };
         let by_git = std::iter::once_with(|| (self.other_line_merges)(self.stages, self.options.markers()));
         let mut candidates = Vec::new();

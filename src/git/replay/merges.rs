@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use bstr::ByteSlice;
-use git2::{Delta, Oid};
+use git2::Oid;
 
-use super::Repository;
-use super::index::Entry;
-use super::program::{Git, fields, path_bytes, path_from, text_line};
+use crate::git::Repository;
+use crate::git::database::Database;
+use crate::git::program::{fields, path_bytes, path_from, text_line};
+use crate::repository::objects::{Entry, ObjectId, Store};
 use crate::text::Sides;
 
 pub(crate) struct MergeCommit {
     pub id: String,
-    parents: Vec<String>,
+    pub parents: Vec<String>,
 }
 
 /// A file that both sides changed, in different ways.
@@ -48,10 +49,6 @@ struct Change {
 type Changes = BTreeMap<PathBuf, Change>;
 
 impl Repository {
-    fn git_offline(&self, words: &'static str) -> Git {
-        self.git(words).env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "")
-    }
-
     /// Newest first. The walk is git's, because `revisions` are in git's own syntax.
     pub fn merge_commits(&self, revisions: &[String], all_refs: bool) -> Result<Vec<MergeCommit>> {
         let git = self.git_offline("rev-list --merges --parents").args(all_refs.then_some("--all"));
@@ -107,7 +104,7 @@ impl Repository {
             let paths = Sides { base: path, ours: our_path, theirs: their_path };
             let entries = Sides { base: change.old, ours: Some(ours), theirs: Some(theirs) };
             let are_files = entries.iter().flatten().all(Entry::is_file);
-            let ids = entries.map(|entry| entry.map(|entry| entry.id));
+            let ids = entries.map(|entry| entry.map(|entry| entry.id.to_string()));
             let path = paths[paths.winner()?].clone();
             (are_files && ids.winner().is_none()).then_some(BothChanged {
                 path,
@@ -163,7 +160,9 @@ impl Repository {
     fn changes(&self, from: &str, to: &str, find_renames: bool) -> Result<Changes> {
         match &self.library {
             // libgit2 scores renames in its own way, and we want the pairs that git's merge saw.
-            Some(library) if !find_renames => changes_by_library(library, from, to),
+            Some(_) if !find_renames => {
+                changes_by_library(&Database::new(self, None), from, to).context("a tree is missing")
+            }
             _ => {
                 let git =
                     self.git_offline("diff-tree -r -z --raw --no-abbrev").args(find_renames.then_some("-M"));
@@ -173,22 +172,15 @@ impl Repository {
     }
 }
 
-fn changes_by_library(library: &git2::Repository, from: &str, to: &str) -> Result<Changes> {
-    let tree = |id| library.find_commit(Oid::from_str(id)?)?.tree();
-    let mut options = git2::DiffOptions::new();
-    let diff = library.diff_tree_to_tree(
-        Some(&tree(from)?),
-        Some(&tree(to)?),
-        Some(options.include_typechange(true)),
-    )?;
-    let entry = |file: git2::DiffFile| Entry { mode: file.mode().into(), id: file.id().to_string() };
-    let change = |delta: git2::DiffDelta| {
-        let path = path_from(delta.old_file().path_bytes()?);
-        let old = (delta.status() != Delta::Added).then(|| entry(delta.old_file()));
-        let new = (delta.status() != Delta::Deleted).then(|| (path.clone(), entry(delta.new_file())));
-        Some((path, Change { old, new }))
-    };
-    Ok(diff.deltas().filter_map(change).collect())
+fn changes_by_library(database: &Database, from: &str, to: &str) -> Option<Changes> {
+    let store = Store::new(database);
+    let tree = |id: &str| Some(store.commit(ObjectId::parse(id.as_bytes())?)?.tree);
+    let changes = store.changes(tree(from)?, tree(to)?)?.into_iter();
+    Some(
+        changes
+            .map(|(path, own)| (path.clone(), Change { old: own.old, new: own.new.map(|new| (path, new)) }))
+            .collect(),
+    )
 }
 
 /// Reads `:MODE MODE ID ID STATUS`, a path, and for a rename a second one.

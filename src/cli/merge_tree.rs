@@ -1,0 +1,126 @@
+//! `pleach merge-tree`: a whole merge without an index or a work tree.
+
+use anyhow::Result;
+
+use super::flags::Policy;
+use super::status::Status;
+use super::{report, terminal};
+use crate::Sides;
+use crate::git::database::Database;
+use crate::git::index::stage_lines;
+use crate::git::program::{path_bytes, quoted_path};
+use crate::git::tree_merge::Message;
+use crate::git::whole_merge::{GitRefused, MergedTree, Request};
+use crate::git::{Repository, settings};
+
+/// Merge two commits and print the tree, as `git merge-tree --write-tree` does
+///
+/// Works in a bare repository, and needs no set-up. Exits with 0 if the merge is clean, 1 if conflicts
+/// remain, and as git does if git cannot merge at all.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  git commit-tree -p main -p topic -m Merge $(pleach merge-tree main topic)"
+)]
+pub(super) struct Arguments {
+    /// The commit to merge into
+    ours: String,
+    /// The commit to merge
+    theirs: String,
+    /// End each item with NUL, and quote no path
+    #[arg(short = 'z')]
+    nul: bool,
+    /// List the conflicted files without their modes, ids and stages
+    #[arg(long)]
+    name_only: bool,
+    /// Print git's messages even if the merge is clean
+    #[arg(long, overrides_with = "no_messages")]
+    messages: bool,
+    /// Print no messages
+    #[arg(long)]
+    no_messages: bool,
+    /// Merge from this commit or tree, not from the common ancestors
+    #[arg(long, value_name = "REVISION")]
+    merge_base: Option<String>,
+    /// Merge commits that have no common ancestor
+    #[arg(long)]
+    allow_unrelated_histories: bool,
+    /// An option of git's merge, such as ours or ignore-space-change
+    #[arg(short = 'X', long = "strategy-option", value_name = "OPTION")]
+    strategy_options: Vec<String>,
+    /// Changes nothing: a tree is always written
+    #[arg(long)]
+    write_tree: bool,
+    #[command(flatten)]
+    policy: Policy,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let repository = Repository::find()?;
+    let database = Database::new(&repository, None);
+    let mut options = settings::configured(Some(&repository));
+    arguments.policy.apply(&mut options);
+    let base = arguments.merge_base.as_deref().unwrap_or("base");
+    options.labels = Sides { base, ours: &arguments.ours, theirs: &arguments.theirs }.into();
+    let request = Request {
+        ours: arguments.ours.clone(),
+        theirs: arguments.theirs.clone(),
+        base: arguments.merge_base.clone(),
+        strategy_options: arguments.strategy_options.clone(),
+        allows_unrelated: arguments.allow_unrelated_histories,
+        options,
+        ..Request::default()
+    };
+    let merged = match request.merge(&database) {
+        Ok(merged) => merged,
+        Err(error) => {
+            let status =
+                error.downcast_ref::<GitRefused>().ok_or_else(|| anyhow::anyhow!("{error:#}"))?.status;
+            terminal::trouble(&error);
+            return Ok(if status == Some(1) { Status::WorkLeft } else { Status::GitDied });
+        }
+    };
+    let mut output = arguments.listing(&repository, &merged.write(&database, |_| None)?);
+    if arguments.messages || (!merged.is_clean() && !arguments.no_messages) {
+        output.push(arguments.terminator());
+        output.extend(merged.messages().iter().flat_map(|message| arguments.message(message)));
+    }
+    report::tell_files(&repository, &merged);
+    terminal::write_text(std::io::stdout(), &output)?;
+    Ok(Status::done_if(merged.is_clean()))
+}
+
+impl Arguments {
+    fn terminator(&self) -> u8 {
+        if self.nul { 0 } else { b'\n' }
+    }
+
+    fn listing(&self, repository: &Repository, written: &MergedTree) -> Vec<u8> {
+        let quotes_all = repository.config().get("core.quotePath").is_none()
+            || repository.config().is_true("core.quotePath");
+        let mut items = vec![written.tree.to_string().into_bytes()];
+        // Git orders by bytes, in which `a.rs` comes before `a/b.rs`.
+        let mut unmerged: Vec<_> = written.unmerged.iter().collect();
+        unmerged.sort_by_key(|(path, _)| path_bytes(path));
+        for (path, stages) in unmerged {
+            let name = path_bytes(&repository.path_from_here(path));
+            let name = if self.nul { name } else { quoted_path(name, quotes_all) };
+            match self.name_only {
+                true => items.push(name),
+                false => items.extend(
+                    stage_lines(stages).iter().map(|facts| [facts.as_bytes(), b"\t", &name].concat()),
+                ),
+            }
+        }
+        items.into_iter().flat_map(|item| item.into_iter().chain([self.terminator()])).collect()
+    }
+
+    fn message(&self, Message { paths, kind, text }: &Message) -> Vec<u8> {
+        if !self.nul {
+            return text.clone();
+        }
+        let mut fields = vec![paths.len().to_string().into_bytes()];
+        fields.extend(paths.iter().map(|path| path_bytes(path)));
+        fields.extend([kind.clone().into_bytes(), text.clone(), Vec::new()]);
+        fields.join(&0)
+    }
+}

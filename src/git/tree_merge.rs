@@ -1,0 +1,58 @@
+//! Git's own merge of two commits, by `git merge-tree`.
+
+use std::path::PathBuf;
+use std::process::Output;
+
+use bstr::ByteSlice;
+
+use super::index::parse_stages;
+use super::program::{fields, path_from};
+use crate::repository::objects::ObjectId;
+use crate::repository::state::GitsMerge;
+
+/// While this is set, the merge driver merges by lines and in silence. The whole merge does the rest.
+pub(crate) const BY_LINES_VARIABLE: &str = "PLEACH_BY_LINES";
+/// The kinds of conflict that the content of files can resolve.
+const CONTENT_KINDS: [&str; 3] = ["contents", "binary", "modify/delete"];
+
+/// Something that git says about a merge.
+#[derive(Clone)]
+pub(crate) struct Message {
+    pub paths: Vec<PathBuf>,
+    /// The same in every version and language of git, such as `CONFLICT (rename/delete)`.
+    pub kind: String,
+    /// With its line end.
+    pub text: Vec<u8>,
+}
+
+impl Message {
+    /// Git's name for the conflict, if this tells of one: `rename/delete`.
+    pub fn conflict(&self) -> Option<&str> {
+        Some(self.kind.strip_prefix("CONFLICT")?.trim_matches([' ', '(', ')']))
+    }
+
+    pub fn is_about_content(&self) -> bool {
+        self.conflict().is_some_and(|kind| CONTENT_KINDS.contains(&kind))
+    }
+}
+
+/// Reads the output of `merge-tree --write-tree -z --messages`. `None` if git could not merge.
+pub(super) fn parse(output: &Output) -> Option<(GitsMerge, Vec<Message>)> {
+    let mut fields = fields(&output.stdout);
+    let tree = ObjectId::parse(fields.next().filter(|_| matches!(output.status.code(), Some(0 | 1)))?)?;
+    let unmerged = parse_stages(fields.by_ref().take_while(|field| !field.is_empty()));
+    let mut messages = Vec::new();
+    // Each message is a count, that many paths, a kind and prose.
+    while let Some(count) = fields.next().and_then(|count| count.to_str().ok()?.parse().ok()) {
+        let paths = fields.by_ref().take(count).map(path_from).collect();
+        messages.push(Message {
+            paths,
+            kind: fields.next()?.to_str_lossy().into(),
+            text: fields.next()?.to_vec(),
+        });
+    }
+    let disputes =
+        messages.iter().filter(|message| message.conflict().is_some() && !message.is_about_content());
+    let disputed = disputes.flat_map(|message| message.paths.iter().cloned()).collect();
+    Some((GitsMerge { tree, unmerged, disputed }, messages))
+}

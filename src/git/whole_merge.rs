@@ -1,0 +1,218 @@
+//! Merges two commits: git first, then `repository/` on git's result.
+//!
+//! The strategy, `merge-tree`, `resolve`, `preview`, `check` and `replay` all come through here.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+use bstr::ByteSlice;
+
+use super::database::Database;
+use super::merge_settings::MergeSettings;
+use super::program::{complaint, path_bytes};
+use super::tree_merge::{self, BY_LINES_VARIABLE, Message};
+use crate::repository::history::{Commits, History, Pick};
+use crate::repository::objects::{Entry, ObjectId, Store};
+use crate::repository::state::{GitsMerge, MergedFile, Stages, Unmerged};
+use crate::repository::whole::{self, Divergence};
+use crate::{MergeOptions, Sides};
+
+/// What to merge. Git writes the revisions into its markers as they are given.
+#[derive(Default)]
+pub(crate) struct Request {
+    pub ours: String,
+    pub theirs: String,
+    /// In place of the common ancestors.
+    pub base: Option<String>,
+    pub pick: Option<Pick>,
+    /// What `-X` gives, without the dashes.
+    pub strategy_options: Vec<String>,
+    pub allows_unrelated: bool,
+    /// A partial clone must not fetch what git's merge needs.
+    pub is_offline: bool,
+    /// For every file.
+    pub options: MergeOptions,
+}
+
+/// Git would not merge at all.
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
+pub(crate) struct GitRefused {
+    reason: String,
+    pub status: Option<i32>,
+}
+
+pub(crate) struct WholeMerge {
+    pub git: GitsMerge,
+    git_is_clean: bool,
+    git_messages: Vec<Message>,
+    /// The files that pleach tried, changed or stopped.
+    pub files: BTreeMap<PathBuf, MergedFile>,
+}
+
+/// A merge whose objects are written.
+pub(crate) struct MergedTree {
+    pub tree: ObjectId,
+    pub unmerged: Unmerged,
+}
+
+impl Request {
+    /// The merge that has stopped in the work tree, to be made once more.
+    pub fn stopped(database: &Database, options: MergeOptions) -> Option<Self> {
+        let Commits { theirs, pick, .. } = database.stopped_commits()?;
+        let base = match (&pick, &Store::new(database).commit(theirs)?.parents[..]) {
+            (None, _) => None,
+            (Some(_), [parent]) => Some(parent.to_string()),
+            // Nothing says from which parent a merge commit is being picked.
+            (Some(_), _) => return None,
+        };
+        let (ours, theirs) = ("HEAD".into(), theirs.to_string());
+        Some(Request { ours, theirs, base, pick, allows_unrelated: true, options, ..Request::default() })
+    }
+
+    pub fn merge(&self, database: &Database) -> Result<WholeMerge> {
+        let git = (database.git("merge-tree --write-tree -z --messages"))
+            .env(BY_LINES_VARIABLE, "1")
+            .args(self.allows_unrelated.then_some("--allow-unrelated-histories"))
+            .args(self.base.as_ref().map(|base| format!("--merge-base={base}")))
+            .args(self.strategy_options.iter().map(|option| format!("--strategy-option={option}")))
+            .args(["--end-of-options", &self.ours, &self.theirs]);
+        let git = if self.is_offline { git.offline() } else { git };
+
+        let store = Store::new(database);
+        let (output, history, divergence) = std::thread::scope(|scope| {
+            let running = scope.spawn(|| git.finish());
+            let history = self.history(database, &store);
+            let divergence = self.divergence(database, &store, history.as_ref());
+            (running.join(), history, divergence)
+        });
+        let output = output.map_err(|_| anyhow!("cannot wait for git"))??;
+        let refusal = || GitRefused { reason: complaint(&output).to_string(), status: output.status.code() };
+        let (git, git_messages) = tree_merge::parse(&output).ok_or_else(refusal)?;
+
+        let settings = MergeSettings::new(database.repository, &self.options, &self.strategy_options);
+        let divergence = divergence.context("cannot read the commits to merge")?;
+        let files = whole::merge(&store, history.as_ref(), &divergence, &git, &settings);
+        Ok(WholeMerge { git, git_is_clean: output.status.success(), git_messages, files })
+    }
+
+    /// There is none where a side is a mere tree, or where the base is neither a pick's nor the ancestors'.
+    fn history<'s>(&self, database: &Database, store: &'s Store<'s>) -> Option<History<'s>> {
+        let (ours, theirs) = (database.commit_named(&self.ours)?, database.commit_named(&self.theirs)?);
+        let history = History::new(store, Commits { ours, theirs, pick: self.pick.clone() });
+        let is_ancestor =
+            |base| database.commit_named(base).is_some_and(|id| history.ancestry().bases == [id]);
+        (self.pick.is_some() || self.base.as_deref().is_none_or(is_ancestor)).then_some(history)
+    }
+
+    fn divergence(
+        &self,
+        database: &Database,
+        store: &Store,
+        history: Option<&History>,
+    ) -> Option<Divergence> {
+        let bases: Vec<ObjectId> = match (&self.base, history) {
+            (Some(base), _) => database.tree_named(base).into_iter().collect(),
+            (None, Some(history)) => {
+                let commits = match &history.ancestry().bases[..] {
+                    [] => self.bases_by_git(database),
+                    found => found.to_vec(),
+                };
+                commits.into_iter().map(|id| Some(store.commit(id)?.tree)).collect::<Option<_>>()?
+            }
+            (None, None) => Vec::new(),
+        };
+        // These move all the files of one side, so its paths mean something else in the result.
+        let is_shifted = self.strategy_options.iter().any(|option| option.starts_with("subtree"));
+        let bases = if is_shifted { &[] } else { &bases[..] };
+        Some(Divergence::read(
+            store,
+            bases,
+            database.tree_named(&self.ours)?,
+            database.tree_named(&self.theirs)?,
+        ))
+    }
+
+    fn bases_by_git(&self, database: &Database) -> Vec<ObjectId> {
+        let git = database.git("merge-base --all --end-of-options").args([&self.ours, &self.theirs]);
+        git.offline().run().unwrap_or_default().lines().filter_map(ObjectId::parse).collect()
+    }
+}
+
+impl WholeMerge {
+    pub fn git_stops(&self) -> bool {
+        !self.git_is_clean
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.conflicted_paths().next().is_none() && (self.git_is_clean || self.only_content_stopped_git())
+    }
+
+    /// Some conflicts, like a folder that was renamed in two ways, leave no path unmerged.
+    fn only_content_stopped_git(&self) -> bool {
+        self.git.disputed.is_empty() && !self.git.unmerged.is_empty()
+    }
+
+    fn is_resolved(&self, path: &Path) -> bool {
+        self.files.get(path).is_some_and(MergedFile::is_clean)
+    }
+
+    pub fn conflicted_paths(&self) -> impl Iterator<Item = &PathBuf> {
+        let stopped = self.files.keys().filter(|&path| !self.git.unmerged.contains_key(path));
+        self.git.unmerged.keys().chain(stopped).filter(|path| !self.is_resolved(path))
+    }
+
+    /// Git's messages without the conflicts that are resolved, and with those that pleach adds.
+    pub fn messages(&self) -> Vec<Message> {
+        let is_outdated = |message: &Message| {
+            message.is_about_content() && message.paths.first().is_some_and(|path| self.is_resolved(path))
+        };
+        let mut messages: Vec<_> =
+            self.git_messages.iter().filter(|own| !is_outdated(own)).cloned().collect();
+        for path in self.conflicted_paths().filter(|&path| !self.git.unmerged.contains_key(path)) {
+            let text = [b"CONFLICT (content): Merge conflict in ", &path_bytes(path)[..], b"\n"].concat();
+            messages.push(Message { paths: vec![path.clone()], kind: "CONFLICT (contents)".into(), text });
+        }
+        messages
+    }
+
+    /// What git's own result has at `path`.
+    pub fn gits_entry(&self, store: &Store, path: &Path) -> Option<Entry> {
+        store.entry(self.git.tree, path).flatten()
+    }
+
+    /// Writes pleach's files, and the tree with them. `relabel` may rewrite a file that keeps git's markers.
+    pub fn write(
+        &self,
+        database: &Database,
+        relabel: impl Fn(&[u8]) -> Option<Vec<u8>>,
+    ) -> Result<MergedTree> {
+        let store = Store::new(database);
+        let mut edits = Vec::new();
+        let mut unmerged = self.git.unmerged.clone();
+        for (path, file) in self.files.iter().filter(|(_, file)| !file.gains_nothing()) {
+            let mode = self
+                .gits_entry(&store, path)
+                .with_context(|| format!("git's merge lacks {}", path.display()))?
+                .mode;
+            let entry = |text: &[u8]| database.write_blob(text).map(|id| Entry { mode, id });
+            edits.push((path.as_path(), (!file.is_deleted).then(|| entry(&file.merge.text)).transpose()?));
+            if file.is_clean() {
+                unmerged.remove(path);
+            } else if !unmerged.contains_key(path) {
+                let stages: Stages = file.versions.slices().map(entry).transpose()?.map(Some);
+                let base = stages.base.filter(|_| !file.versions.base.is_empty());
+                unmerged.insert(path.clone(), Sides { base, ..stages });
+            }
+        }
+        for path in unmerged.keys().filter(|&path| self.files.get(path).is_none_or(MergedFile::gains_nothing))
+        {
+            let Some(old) = self.gits_entry(&store, path).filter(Entry::is_file) else { continue };
+            if let Some(text) = store.content(old.id).and_then(|text| relabel(&text)) {
+                edits.push((path.as_path(), Some(Entry { id: database.write_blob(&text)?, ..old })));
+            }
+        }
+        Ok(MergedTree { tree: database.edit_tree(self.git.tree, &edits)?, unmerged })
+    }
+}

@@ -1,0 +1,73 @@
+//! Merges one file with what is known beyond its three versions, and says what that resolved.
+
+use std::ops::Range;
+
+use super::history::SharedBase;
+use crate::text::draft::Chunk;
+use crate::text::line_merge::merge_lines;
+use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines};
+use crate::text::marker_reader::Marked;
+use crate::text::{Side, Sides, form};
+use crate::{Merge, MergeOptions, Reason, Resolution};
+
+/// As [`crate::merge()`], from the shared base if there is one.
+pub(crate) fn merge(versions: Sides<&[u8]>, shared: Option<&SharedBase>, options: &MergeOptions) -> Merge {
+    let Some(shared) = shared else { return crate::merge(versions, options) };
+    let [ours, theirs] = shared.commits.map(|commit| commit.short());
+    log::debug!("{}: the base is what {ours} and {theirs} shared", options.file_name);
+    let mut merged = crate::merge(Sides { base: &shared.text, ..versions }, options);
+    explain(&mut merged, versions, options, Reason::SharedHistory);
+    merged.notes.push(format!("merged from the version that both sides had, in {ours} and {theirs}"));
+    merged
+}
+
+/// Gives `reason` to each of git's conflicts of `versions` that `merged` has neither left nor explained.
+pub(super) fn explain(merged: &mut Merge, versions: Sides<&[u8]>, options: &MergeOptions, reason: Reason) {
+    let Some((inputs, (result, _))) = form::decode_all(versions).zip(form::decode(&merged.text)) else {
+        return;
+    };
+    let by_git = merge_lines(inputs.texts.as_ref().map(|text| &**text));
+    let result_lines = Lines::new(&result);
+    let hunks = diff_lines(&Lines::new(&by_git.taking(Side::Ours)), &result_lines);
+    let blocks = Marked::read(&result, Some(options.marker_size), &[]).map(|marked| marked.blocks);
+    let left = blocks
+        .unwrap_or_default()
+        .into_iter()
+        .map(|block| block.line..block.line + count_newlines(&result[block.bytes]));
+    let taken: Vec<_> = left.chain(merged.resolutions.iter().map(|one| one.lines.clone())).collect();
+
+    let mut line = 0;
+    for chunk in by_git.chunks() {
+        let versions = match chunk {
+            Chunk::Settled(text) => {
+                line += count_newlines(text);
+                continue;
+            }
+            Chunk::Open(versions, ()) => versions,
+        };
+        let own = line..line + count_newlines(&versions.ours);
+        line = own.end;
+        let Range { start, end } = in_new_text(&hunks, own);
+        let lines = start + 1..end + 1;
+        if !taken.iter().any(|other| other.start <= lines.end && lines.start <= other.end) {
+            let versions = versions.clone();
+            merged.resolutions.push(Resolution {
+                lines,
+                place: String::new(),
+                versions,
+                reasons: vec![reason],
+            });
+        }
+    }
+    merged.resolutions.sort_by_key(|resolution| resolution.lines.start);
+}
+
+/// What became of some lines of the old text, with the hunks that touch them.
+fn in_new_text(hunks: &[Hunk], old: Range<usize>) -> Range<usize> {
+    let above = hunks.iter().rfind(|hunk| hunk.old.end < old.start);
+    let start = above.map_or(old.start, |hunk| old.start - hunk.old.end + hunk.new.end);
+    let first = hunks.iter().find(|hunk| hunk.old.start <= old.start && old.start <= hunk.old.end);
+    let last = hunks.iter().rfind(|hunk| hunk.old.start <= old.end);
+    let end = last.map_or(old.end, |hunk| old.end.saturating_sub(hunk.old.end) + hunk.new.end);
+    first.map_or(start, |hunk| hunk.new.start).min(end)..end
+}

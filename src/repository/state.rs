@@ -1,0 +1,145 @@
+//! A whole merge while it is being made: git's own result, and what pleach has made of it so far.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::history::SharedBase;
+use super::objects::{Changes, Entry, ObjectId, Store};
+use crate::text::{Side, Sides};
+use crate::{Merge, MergeOptions, Method, Outcome};
+
+/// A version is missing where the path does not exist.
+pub(crate) type Stages = Sides<Option<Entry>>;
+pub(crate) type Unmerged = BTreeMap<PathBuf, Stages>;
+
+/// What the user's config and attributes say about each file.
+pub(crate) trait Settings {
+    /// `None` for a file that is not pleach's to merge.
+    fn options(&self, path: &Path) -> Option<MergeOptions>;
+
+    /// The versions to merge in place of the stored ones, as with `-Xrenormalize`.
+    fn normalized(&self, path: &Path, versions: Sides<Vec<u8>>) -> Sides<Vec<u8>>;
+
+    /// The merge of lines that overlooks white space, with its markers, if the user asked for one.
+    fn lenient_line_merge(&self, versions: Sides<&[u8]>, options: &MergeOptions) -> Option<Vec<u8>>;
+}
+
+/// What git's own merge came to.
+pub(crate) struct GitsMerge {
+    /// A conflicted file has its markers here.
+    pub tree: ObjectId,
+    pub unmerged: Unmerged,
+    /// The paths in a conflict over names or kinds, which no text can resolve.
+    pub disputed: BTreeSet<PathBuf>,
+}
+
+/// What pleach made of one path.
+#[derive(Clone)]
+pub(crate) struct MergedFile {
+    pub merge: Merge,
+    /// The file is to be deleted, and `merge` only says why.
+    pub is_deleted: bool,
+    /// What `merge` was made from. They are the stages of a conflict that git does not have.
+    pub versions: Sides<Vec<u8>>,
+    pub options: MergeOptions,
+    pub shared_base: Option<SharedBase>,
+    /// Set if other files decided this one.
+    pub link: Option<Link>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Link {
+    /// The files of one group are right only together, like the two ends of a move.
+    pub group: usize,
+    /// What the file came to by itself, or `None` if it was not there.
+    pub text_alone: Option<Rc<[u8]>>,
+}
+
+impl MergedFile {
+    pub fn new(merge: Merge, versions: Sides<Vec<u8>>, options: MergeOptions) -> Self {
+        MergedFile { merge, is_deleted: false, versions, options, shared_base: None, link: None }
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.merge.conflicts().is_empty()
+    }
+
+    /// Whether git's own conflict is as good, and so is left as git wrote it.
+    pub fn gains_nothing(&self) -> bool {
+        !self.is_clean()
+            && self.link.is_none()
+            && self.shared_base.is_none()
+            && self.merge.resolutions.is_empty()
+            && matches!(self.merge.method, Method::Fallback(_))
+    }
+}
+
+/// A result that no merge of three texts gave.
+pub(super) fn settled(text: Vec<u8>) -> Merge {
+    Merge {
+        text,
+        outcome: Outcome::Clean,
+        method: Method::Syntax,
+        resolutions: Vec::new(),
+        notes: Vec::new(),
+    }
+}
+
+pub(super) struct State<'s> {
+    pub store: &'s Store<'s>,
+    pub settings: &'s dyn Settings,
+    pub git: &'s GitsMerge,
+    /// The base's is that of the newest merge base.
+    pub trees: Sides<ObjectId>,
+    /// From the base to each side, without the files in which several merge bases differ.
+    pub changes: &'s Sides<Changes>,
+    pub files: BTreeMap<PathBuf, MergedFile>,
+}
+
+impl State<'_> {
+    /// `None` if that version has no such file.
+    pub fn text_in(&self, side: Side, path: &Path) -> Option<Rc<[u8]>> {
+        self.file_of(self.trees[side], path)
+    }
+
+    fn file_of(&self, tree: ObjectId, path: &Path) -> Option<Rc<[u8]>> {
+        self.store.content(self.store.entry(tree, path)?.filter(Entry::is_file)?.id)
+    }
+
+    /// The file as the merge has it so far, with any markers.
+    pub fn merged_text(&self, path: &Path) -> Option<Rc<[u8]>> {
+        match self.files.get(path) {
+            Some(file) => (!file.is_deleted).then(|| file.merge.text[..].into()),
+            None => self.file_of(self.git.tree, path),
+        }
+    }
+
+    pub fn is_conflicted(&self, path: &Path) -> bool {
+        self.files.get(path).map_or(self.git.unmerged.contains_key(path), |file| !file.is_clean())
+    }
+
+    /// Replaces some files, as one group with all the groups that they are in already.
+    pub fn amend(&mut self, files: Vec<(PathBuf, MergedFile)>) {
+        let links = || self.files.values().filter_map(|file| file.link.as_ref());
+        let group = links().map(|link| link.group + 1).max().unwrap_or(0);
+        let joined: Vec<usize> =
+            files.iter().filter_map(|(path, _)| Some(self.files.get(path)?.link.as_ref()?.group)).collect();
+        for link in self.files.values_mut().filter_map(|file| file.link.as_mut()) {
+            if joined.contains(&link.group) {
+                link.group = group;
+            }
+        }
+        for (path, mut file) in files {
+            let old = self.files.get(&path);
+            let old_link = old.and_then(|old| old.link.clone());
+            file.link = old_link.or_else(|| Some(Link { group, text_alone: self.merged_text(&path) }));
+            if let Some(old) = old {
+                file.shared_base.clone_from(&old.shared_base);
+                let kept = old.merge.notes.iter().filter(|note| !file.merge.notes.contains(note)).cloned();
+                file.merge.notes.splice(..0, kept.collect::<Vec<_>>());
+            }
+            self.files.insert(path, file);
+        }
+    }
+}

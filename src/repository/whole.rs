@@ -1,0 +1,150 @@
+//! A whole merge, built on git's own result.
+//!
+//! Git has found the renames and merged the modes, the submodules and the files of other drivers. Here
+//! each file that both sides changed is merged again, and then the files are looked at together.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::history::History;
+use super::objects::{Changes, Entry, ObjectId, Store};
+use super::one_file;
+use super::state::{GitsMerge, MergedFile, Settings, Stages, State, settled};
+use crate::text::line_merge::LineMerge;
+use crate::text::marker_reader::Marked;
+use crate::text::{Side, Sides};
+use crate::{Cause, Conflict, Fallback, Merge, MergeOptions, Method, Outcome};
+
+/// What each side changed. It needs nothing of git's result, so it can be read while git works.
+pub(crate) struct Divergence {
+    trees: Sides<ObjectId>,
+    changes: Sides<Changes>,
+}
+
+impl Divergence {
+    /// `bases` are trees, the newest first. Without any, nothing counts as changed.
+    pub fn read(store: &Store, bases: &[ObjectId], ours: ObjectId, theirs: ObjectId) -> Self {
+        let trees = Sides { base: bases.first().copied().unwrap_or(ours), ours, theirs };
+        let read = || {
+            let mut changes = trees.map(|tree| store.changes(*bases.first()?, tree)).complete()?;
+            for &other in bases.iter().skip(1) {
+                for path in store.changes(trees.base, other)?.keys() {
+                    changes.ours.remove(path);
+                    changes.theirs.remove(path);
+                }
+            }
+            Some(changes)
+        };
+        Divergence { trees, changes: read().unwrap_or_default() }
+    }
+}
+
+/// The files that git left conflicted and pleach tried, and those that pleach changes or stops.
+pub(crate) fn merge(
+    store: &Store,
+    history: Option<&History>,
+    Divergence { trees, changes }: &Divergence,
+    git: &GitsMerge,
+    settings: &dyn Settings,
+) -> BTreeMap<PathBuf, MergedFile> {
+    let mut state = State { store, settings, git, trees: *trees, changes, files: BTreeMap::new() };
+    for (path, stages) in git.unmerged.iter().filter(|(path, _)| !git.disputed.contains(*path)) {
+        let file = merge_conflicted(&state, history, path, stages);
+        state.files.extend(file.map(|file| (path.clone(), file)));
+    }
+    for (path, stages) in merged_by_git(&state) {
+        let file = audit(&state, &path, &stages);
+        state.files.extend(file.map(|file| (path, file)));
+    }
+    state.files
+}
+
+fn read(state: &State, stages: &Stages) -> Option<Sides<Vec<u8>>> {
+    stages.map(|entry| Some(state.store.text(entry)?.to_vec())).complete()
+}
+
+fn merge_conflicted(
+    state: &State,
+    history: Option<&History>,
+    path: &Path,
+    stages: &Stages,
+) -> Option<MergedFile> {
+    stages.ours.zip(stages.theirs)?;
+    stages.map(|entry| entry.map(|entry| entry.mode)).winner()?;
+    let options = state.settings.options(path).filter(|_| stages.iter().flatten().all(Entry::is_file))?;
+    let versions = state.settings.normalized(path, read(state, stages)?);
+    let lenient =
+        state.settings.lenient_line_merge(versions.slices(), &options).map(|text| marked(text, &options));
+    if let Some(merge) = lenient.clone().filter(|merge| merge.conflicts().is_empty()) {
+        return Some(MergedFile::new(merge, versions, options));
+    }
+
+    let paths = Side::BRANCHES.map(|side| name_on(state, side, path, stages));
+    let shared_base = history.and_then(|history| history.shared_base(paths, versions.slices()));
+    let merge = one_file::merge(versions.slices(), shared_base.as_ref(), &options);
+    // What only white space makes a conflict must not be left as one.
+    let merge = lenient.filter(|_| !merge.conflicts().is_empty()).unwrap_or(merge);
+    Some(MergedFile { shared_base, ..MergedFile::new(merge, versions, options) })
+}
+
+/// A text with the conflicts that are marked in it.
+fn marked(text: Vec<u8>, options: &MergeOptions) -> Merge {
+    let blocks = Marked::read(&text, Some(options.marker_size), &[]).map(|marked| marked.blocks);
+    let conflict = |line| Conflict { line, place: String::new(), cause: Cause::BothEdited };
+    let conflicts: Vec<_> =
+        blocks.map_or(vec![conflict(1)], |all| all.iter().map(|one| conflict(one.line)).collect());
+    let outcome = if conflicts.is_empty() { Outcome::Clean } else { Outcome::Conflicted(conflicts) };
+    Merge { outcome, method: Method::Lines, ..settled(text) }
+}
+
+/// What a side calls the file that the merge has at `path`, which differs after a rename.
+fn name_on<'s>(state: &'s State, side: Side, path: &'s Path, stages: &Stages) -> &'s Path {
+    let changes = &state.changes[side];
+    let renamed =
+        || changes.iter().find(|(_, change)| change.new == stages[side]).map(|(own, _)| own.as_path());
+    if changes.get(path).is_some_and(|change| change.new == stages[side]) {
+        path
+    } else {
+        renamed().unwrap_or(path)
+    }
+}
+
+/// The files that both sides changed and that git merged, with their versions.
+fn merged_by_git(state: &State) -> Vec<(PathBuf, Stages)> {
+    let mut found = Vec::new();
+    for (path, ours) in &state.changes.ours {
+        let Some(theirs) = state.changes.theirs.get(path) else { continue };
+        let mut stages = Sides { base: ours.old, ours: ours.new, theirs: theirs.new };
+        match Side::BRANCHES.into_iter().find(|&side| stages[side].is_none()) {
+            _ if stages.winner().is_some() || state.git.unmerged.contains_key(path) => {}
+            None => found.push((path.clone(), stages)),
+            // Git followed a rename. Its new name is among those whose content git's merge changed.
+            Some(side) => {
+                for (new_path, change) in
+                    state.changes[side].iter().filter(|(_, change)| change.old.is_none())
+                {
+                    stages[side] = change.new;
+                    let was_merged = state.store.entry(state.git.tree, new_path).flatten() != change.new;
+                    let is_unmerged = state.git.unmerged.contains_key(new_path);
+                    found.extend((was_merged && !is_unmerged).then(|| (new_path.clone(), stages)));
+                }
+            }
+        }
+    }
+    found
+}
+
+/// What the driver would have made of a file that git merged, if that is something else.
+fn audit(state: &State, path: &Path, stages: &Stages) -> Option<MergedFile> {
+    let options =
+        state.settings.options(path).filter(|options| options.audit && options.language.is_some())?;
+    let (versions, by_git) = (read(state, stages)?, state.merged_text(path)?);
+    let by_lines = LineMerge::new(versions.slices());
+    // Otherwise git merged other versions, or in another way.
+    if !by_lines.is_clean() || *by_lines.taking_ours() != *by_git {
+        return None;
+    }
+    let merge = crate::merge(versions.slices(), &options);
+    let differs = *merge.text != *by_git && merge.method != Method::Fallback(Fallback::Binary);
+    differs.then(|| MergedFile::new(merge, versions, options))
+}
