@@ -20,6 +20,7 @@ use bstr::ByteSlice;
 
 use super::ancestry::{Ancestry, Step};
 use super::objects::{ObjectId, Store};
+use super::shared_hunks;
 use crate::text::line_merge::LineMerge;
 use crate::text::lines::{Lines, diff_lines};
 use crate::text::{Side, Sides, form};
@@ -86,7 +87,11 @@ impl<'h> History<'h> {
         let our_steps = self.ancestry().steps(self.store, Side::Ours, our_tip, paths[0]);
         let their_steps = self.ancestry().steps(self.store, Side::Theirs, *theirs, paths[1]);
         let found = match pick {
-            None => search.for_merge(versions.base, &our_steps, &their_steps),
+            None => {
+                let by_commits = search.for_merge(versions.base, &our_steps, &their_steps);
+                let base = by_commits.as_ref().map_or(versions.base, |shared| &shared.text);
+                search.by_hunks(Sides { base, ..versions }, [&our_steps, &their_steps]).or(by_commits)
+            }
             Some(pick) => {
                 let is_as_it_began = self.text_in(our_tip, paths[0]).as_deref() == Some(versions.ours);
                 let later = self.upcoming_versions(pick, paths[1], versions)?;
@@ -166,6 +171,20 @@ impl Search<'_> {
                 Some(SharedBase { text: text.into(), commits: other.commits })
             }
         }
+    }
+
+    /// For the conflicts that whole commits do not explain.
+    fn by_hunks(&self, versions: Sides<&[u8]>, steps: [&[Step]; 2]) -> Option<SharedBase> {
+        if LineMerge::new(versions).is_clean() {
+            return None;
+        }
+        let steps = steps.map(|all| all.iter().filter(|step| step.is_above_a_base).collect::<Vec<_>>());
+        let cost = 2 * versions.base.len() * (steps[0].len() + steps[1].len());
+        let read =
+            |all: &Vec<&Step>| all.iter().map(|step| self.store.text(step.after)).collect::<Option<Vec<_>>>();
+        let [ours, theirs] = Some(&steps).filter(|_| cost < self.budget.get())?.each_ref().map(read);
+        let (text, pair) = shared_hunks::find(versions, [&ours?, &theirs?])?;
+        Some(SharedBase { text: text.into(), commits: [0, 1].map(|side| steps[side][pair[side]].commit) })
     }
 
     /// The base with more and more of the changes of `source` that `holder` had too, in the same order.

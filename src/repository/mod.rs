@@ -17,6 +17,7 @@ pub(crate) mod leftovers;
 pub(crate) mod objects;
 pub(crate) mod one_file;
 pub(crate) mod remerge;
+mod shared_hunks;
 pub(crate) mod state;
 pub(crate) mod verdict;
 pub(crate) mod whole;

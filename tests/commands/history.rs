@@ -117,3 +117,17 @@ fn a_partial_clone_fetches_nothing_for_the_history() {
     let unseen = sandbox.git(&["rev-parse", "side~:a.txt"]).out;
     clone.git(&["rev-list", "--objects", "--missing=print", "--all"]).says(&format!("?{unseen}"));
 }
+
+#[test]
+fn a_shared_hunk_counts_unless_it_may_be_a_count() {
+    for (versions, status) in [(["1.0", "1.1", "1.2"], 0), (["10", "11", "12"], 1)] {
+        let sandbox = Sandbox::repository().installed();
+        let text =
+            |ends: [u8; 2], version: usize| notes([ends[0], 7, ends[1]]).replace('7', versions[version]);
+        sandbox.write(".gitattributes", "*.txt merge=pleach\n");
+        sandbox.diverge("a.txt", [text([0, 0], 0), text([5, 0], 1), text([0, 5], 1)]);
+        sandbox.commit_file("a.txt", text([5, 0], 2));
+        sandbox.merge().exits(status);
+        assert_eq!(sandbox.read("a.txt") == text([5, 5], 2), status == 0);
+    }
+}
