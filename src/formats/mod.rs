@@ -6,9 +6,18 @@
 //! | module | files |
 //! |---|---|
 //! | [`locks`] | what package managers write |
+//! | [`prose`] | changelogs, lists of authors and Markdown |
+//! | [`lists`] | `.gitignore`, `requirements.txt` and other lists of lines |
+//! | [`xml`] | `pom.xml`, MSBuild projects and resources |
+//!
+//! Most of them read their file as an [`outline`], and leave the merge to that.
 
 mod format;
+mod lists;
 mod locks;
+mod outline;
+mod prose;
+mod xml;
 
 use std::borrow::Cow;
 
@@ -18,6 +27,7 @@ use crate::text::Sides;
 use crate::text::draft::Draft;
 use format::Rules;
 pub(crate) use format::{Dispute, Finding, Refusal};
+use locks::Lock;
 
 pub(crate) struct Format {
     pub name: &'static str,
@@ -32,20 +42,79 @@ pub(crate) struct Format {
     rules: &'static dyn Rules,
 }
 
+#[rustfmt::skip]
+const CHANGELOGS: &[&str] = &[
+    "CHANGELOG", "CHANGELOG*.md", "CHANGELOG*.markdown", "CHANGELOG*.rst", "CHANGELOG*.txt", "ChangeLog",
+    "changelog.rst", "CHANGES", "CHANGES.md", "CHANGES.rst", "CHANGES.txt", "changes.rst", "HISTORY", "HISTORY.md",
+    "HISTORY.rst", "HISTORY.txt", "History.md", "NEWS", "NEWS.md", "NEWS.rst", "NEWS.txt", "RELEASES.md",
+    "RELEASE*NOTES.md", "RELEASE*NOTES.rst", "RELEASE*NOTES.txt", "RELEASE*NOTES", "VERSION-*.x", "WHATSNEW.md",
+];
+
+#[rustfmt::skip]
+const AUTHORS: &[&str] = &[
+    "AUTHORS", "AUTHORS.md", "AUTHORS.rst", "AUTHORS.txt", "CONTRIBUTORS", "CONTRIBUTORS.md", "CONTRIBUTORS.rst",
+    "CONTRIBUTORS.txt", "CREDITS", "CREDITS.md", "CREDITS-*.x", "THANKS", "THANKS.md",
+];
+
+#[rustfmt::skip]
+const IGNORE_FILES: &[&str] = &[
+    ".gitignore", ".ignore", ".dockerignore", ".npmignore", ".eslintignore", ".prettierignore", ".stylelintignore",
+    ".helmignore", ".gcloudignore", ".vscodeignore",
+];
+
+const REQUIREMENTS: &[&str] =
+    &["requirements*.txt", "*requirements.txt", "requirements*.in", "constraints*.txt"];
+
+const DOTENV_FILES: &[&str] = &[
+    "*.env",
+    ".env.example",
+    ".env.sample",
+    ".env.template",
+    ".env.dist",
+    ".env.test",
+    ".env.development",
+    ".env.production",
+];
+
+const XML_FILES: &[&str] =
+    &["*.xml", "*.csproj", "*.fsproj", "*.vbproj", "*.props", "*.targets", "*.resx", "*.resw", "*.nuspec"];
+
 /// Where two formats match a file, the first one has it.
 pub(crate) static FORMATS: &[Format] = &[
-    Format::new("cargo-lock", &["Cargo.lock"], &locks::Cargo)
+    Format::new("cargo-lock", &["Cargo.lock"], &Lock(locks::Cargo))
         .written_in("toml")
         .generated_by("cargo update --workspace"),
-    Format::new("package-lock", &["package-lock.json", "npm-shrinkwrap.json"], &locks::Npm)
+    Format::new("package-lock", &["package-lock.json", "npm-shrinkwrap.json"], &Lock(locks::Npm))
         .written_in("json")
         .generated_by("npm install --package-lock-only"),
-    Format::new("composer-lock", &["composer.lock"], &locks::Composer)
+    Format::new("composer-lock", &["composer.lock"], &Lock(locks::Composer))
         .written_in("json")
         .generated_by("composer update --minimal-changes"),
+    Format::new("pnpm-lock", &["pnpm-lock.yaml"], &Lock(locks::Pnpm))
+        .written_in("yaml")
+        .generated_by("pnpm install --lockfile-only"),
+    Format::new("yarn-lock", &["yarn.lock"], &Lock(locks::Yarn)).generated_by("yarn install"),
+    Format::new("uv-lock", &["uv.lock"], &Lock(locks::Uv)).written_in("toml").generated_by("uv lock"),
+    Format::new("poetry-lock", &["poetry.lock"], &Lock(locks::Poetry))
+        .written_in("toml")
+        .generated_by("poetry lock"),
+    Format::new("gemfile-lock", &["Gemfile.lock", "*.gemfile.lock", "gems.locked"], &Lock(locks::Bundler))
+        .generated_by("bundle lock"),
     Format::new("go-sum", &["go.sum", "go.work.sum"], &locks::GoSum)
         .also_named(&["Go Checksums", "go.sum"])
         .generated_by("go mod tidy"),
+    Format::new("changelog", CHANGELOGS, &prose::Changelog),
+    Format::new("authors", AUTHORS, &prose::Authors),
+    Format::new("markdown", &["*.md", "*.markdown"], &prose::Markdown).also_named(&["md"]),
+    Format::new("ignore", IGNORE_FILES, &lists::IGNORE).also_named(&["gitignore", "Ignore List"]),
+    Format::new("gitattributes", &[".gitattributes"], &lists::ATTRIBUTES).also_named(&["Git Attributes"]),
+    Format::new("codeowners", &["CODEOWNERS"], &lists::CODE_OWNERS),
+    Format::new("requirements", REQUIREMENTS, &lists::REQUIREMENTS).also_named(&["Pip Requirements"]),
+    Format::new("properties", &["*.properties"], &lists::PROPERTIES).also_named(&["Java Properties"]),
+    Format::new("dotenv", DOTENV_FILES, &lists::DOTENV),
+    Format::new("strings", &["*.strings"], &lists::APPLE_STRINGS),
+    Format::new("wordlist", &["*wordlist.txt", "*.wordlist"], &lists::WORDS),
+    Format::new("xml", XML_FILES, &xml::Xml),
 ];
 
 impl Format {
@@ -65,7 +134,7 @@ impl Format {
         Format { regenerate: Some(command), ..self }
     }
 
-    /// The format that a file's name shows. Names with a `*` match in any case.
+    /// The format that a file's name shows. Names with an ending or a `*` match in any case.
     pub fn for_file(name: &str) -> Option<&'static Format> {
         FORMATS.iter().find(|format| format.files.iter().any(|pattern| matches(pattern, name)))
     }
@@ -106,7 +175,9 @@ impl Format {
 }
 
 fn matches(pattern: &str, name: &str) -> bool {
-    let Some((start, end)) = pattern.split_once('*') else { return pattern == name };
+    let Some((start, end)) = pattern.split_once('*') else {
+        return pattern == name || (pattern.contains('.') && pattern.eq_ignore_ascii_case(name));
+    };
     let name = name.as_bytes();
     name.len() >= start.len() + end.len()
         && name[..start.len()].eq_ignore_ascii_case(start.as_bytes())

@@ -43,6 +43,15 @@ impl<Why> Draft<Why> {
         self.chunks.push(Chunk::Open(versions.map(<[u8]>::to_vec), why));
     }
 
+    pub fn extend(&mut self, other: Draft<Why>) {
+        for chunk in other.chunks {
+            match chunk {
+                Chunk::Settled(text) => self.push_settled(&text),
+                open => self.chunks.push(open),
+            }
+        }
+    }
+
     /// Adds another draft's text, giving all its conflicts one reason.
     pub fn append<Other>(&mut self, other: &Draft<Other>, why: &Why)
     where

@@ -1,78 +1,82 @@
-//! composer.lock: each package is there once, from one side, with all that it requires.
+//! composer.lock: two lists of packages, each of which comes from one side as a whole.
 
 use std::collections::BTreeMap;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 use serde::Deserialize;
-use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::MIXED_RELEASE;
+use super::graph::{Graph, Need, Package, release};
 use super::json::{self, Member, Members};
-use crate::formats::format::{
-    Dispute, Finding, Refusal, Rules, audit_read, new_findings, range_in, read_all,
-};
-use crate::text::draft::Draft;
-use crate::text::lines::{line_end, line_start};
-use crate::text::{Side, Sides};
-
-const CONTENT_HASH: &str = "content-hash";
+use super::lock::Tool;
+use super::ranges::dotted_allows;
+use crate::formats::format::{Refusal, read_all};
+use crate::text::Sides;
 
 pub(crate) struct Composer;
 
+/// Ranges by the names of packages.
+type Links = BTreeMap<String, String>;
+
 #[derive(Deserialize)]
-struct Lock<'t> {
+struct File<'t> {
     #[serde(borrow)]
-    packages: Vec<Package<'t>>,
+    packages: Vec<Entry<'t>>,
     #[serde(borrow, rename = "packages-dev")]
-    for_development: Option<Vec<Package<'t>>>,
-    #[serde(skip)]
-    text: &'t str,
-}
-
-#[derive(Deserialize)]
-struct Package<'t> {
+    for_development: Option<Vec<Entry<'t>>>,
     #[serde(borrow)]
-    name: &'t RawValue,
-    version: Option<Value>,
-    source: Option<Value>,
-    dist: Option<Value>,
-    #[serde(default)]
-    require: BTreeMap<String, Value>,
-    #[serde(default)]
-    provide: BTreeMap<String, Value>,
-    #[serde(default)]
-    replace: BTreeMap<String, Value>,
+    aliases: Option<&'t RawValue>,
+    #[serde(borrow, rename = "platform-overrides")]
+    platform: Option<&'t RawValue>,
 }
 
-impl Rules for Composer {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+#[derive(Default, Deserialize)]
+#[serde(default, bound(deserialize = "'de: 't"))]
+struct Entry<'t> {
+    name: Option<&'t RawValue>,
+    version: String,
+    source: serde_json::Value,
+    dist: serde_json::Value,
+    require: Links,
+    conflict: Links,
+    provide: Links,
+    replace: Links,
+}
+
+impl Tool for Composer {
+    fn splice(&self, texts: Sides<&str>) -> Result<String, Refusal> {
         let texts = json::indented_alike(texts);
         let objects = read_all(texts.as_ref().map(|text| &**text), Members::of_object)?;
-        let merged = json::merge(&objects, rank, merge_field)? + "\n";
-        let hashes = objects.as_ref().map(|object| object.get(CONTENT_HASH).unwrap_or("\"\""));
-        let kept = Members::of_object(&merged).and_then(|object| object.get(CONTENT_HASH));
-        Ok(match kept.filter(|_| hashes.winner().is_none()) {
-            Some(kept) => with_open_hash(&merged, kept, hashes),
-            None => Draft::settled(merged.as_bytes()),
-        })
+        Ok(json::merge(&objects, rank, merge_field)? + "\n")
     }
 
-    fn audit(&self, merged: &str, texts: Sides<&str>) -> Vec<Finding> {
-        audit_read(merged, texts, Lock::read, |merged, sides| {
-            let known: HashSet<_> = sides.iter().flat_map(|side| side.all()).map(Package::release).collect();
-            let mixed = merged.all().filter(|package| !known.contains(&package.release()));
-            let mixed = mixed.map(|package| merged.finding(package, MIXED_RELEASE));
-            mixed.chain(new_findings(merged, sides, Lock::findings)).collect()
+    fn manifest_hash<'t>(&self, text: &'t str) -> Option<(&'t str, &'static str)> {
+        Some((text.split_once("\"content-hash\":")?.1.split('"').nth(1)?, "composer update --lock"))
+    }
+
+    fn graph<'t>(&self, text: &'t str) -> Option<Graph<'t>> {
+        let File { packages: mut entries, for_development, aliases, platform } =
+            serde_json::from_str(text).ok()?;
+        let for_production = entries.len();
+        entries.extend(for_development.into_iter().flatten());
+        let mut packages: Vec<Package> = entries.iter().map(Entry::package).collect::<Option<_>>()?;
+        let offers = offers(&entries, &packages);
+        for (at, (entry, package)) in entries.iter().zip(&mut packages).enumerate() {
+            // A package for production cannot count on one for development.
+            let visible = if at < for_production { for_production } else { entries.len() };
+            entry.link(package, &offers, visible, aliases.map_or("", RawValue::get));
+        }
+        Some(Graph {
+            settings: platform.map(RawValue::get).into_iter().collect(),
+            ..Graph::new(text, packages)
         })
     }
 }
 
-/// Merges a top-level field that both sides changed. A package comes from one side as a whole.
+/// Merges a top-level field that both sides changed.
 fn merge_field(key: &str, values: Sides<Option<&str>>) -> Result<String, String> {
     let differ = |key: &str| format!("the sides change `{key}` in different ways");
     let members = match key {
-        CONTENT_HASH => return values.ours.map(String::from).ok_or_else(|| differ(key)),
         "packages" | "packages-dev" => values.map(|value| Members::of_named_objects(value?)),
         // PHP writes an empty object as `[]`.
         _ => values.map(|value| Members::of_object(value.filter(|&value| value != "[]").unwrap_or("{}"))),
@@ -84,66 +88,89 @@ fn rank(member: &Member) -> String {
     member.key.into()
 }
 
-/// The hash covers all of composer.json, so only Composer can tell the merged one.
-fn with_open_hash(merged: &str, kept: &str, hashes: Sides<&str>) -> Draft<Dispute> {
-    let (bytes, hash) = (merged.as_bytes(), range_in(merged, kept));
-    let (start, end) = (line_start(bytes, hash.start), line_end(bytes, hash.end));
-    let lines = Sides::from_fn(|side: Side| {
-        [&bytes[start..hash.start], hashes[side].as_bytes(), &bytes[hash.end..end]].concat()
-    });
-    let cause = "both sides changed composer.json; `composer update --lock` renews its hash";
-    let mut draft = Draft::settled(&bytes[..start]);
-    draft.push_open(lines.slices(), Dispute { place: CONTENT_HASH.into(), cause: Some(cause.into()) });
-    draft.push_settled(&bytes[end..]);
-    draft
+/// A package under its own name, or under one that it provides or replaces.
+struct Offer<'e> {
+    position: usize,
+    version: &'e str,
+    is_own_name: bool,
 }
 
-impl Package<'_> {
-    fn name(&self) -> String {
-        serde_json::from_str::<String>(self.name.get()).unwrap_or_default().to_ascii_lowercase()
-    }
-
-    fn release(&self) -> (String, [&Option<Value>; 3]) {
-        (self.name(), [&self.version, &self.source, &self.dist])
-    }
-}
-
-impl<'t> Lock<'t> {
-    fn read(text: &'t str) -> Option<Self> {
-        Some(Lock { text, ..serde_json::from_str(text).ok()? })
-    }
-
-    fn all(&self) -> impl Iterator<Item = &Package<'t>> {
-        self.packages.iter().chain(self.for_development.iter().flatten())
-    }
-
-    fn finding(&self, package: &Package, trouble: &str) -> Finding {
-        Finding {
-            range: range_in(self.text, package.name.get()),
-            rule: format!("`{}` {trouble}", package.name()),
+fn offers<'e>(entries: &'e [Entry], packages: &[Package]) -> HashMap<String, Vec<Offer<'e>>> {
+    let mut offers = HashMap::<_, Vec<_>>::default();
+    for (position, (entry, package)) in entries.iter().zip(packages).enumerate() {
+        offers.entry(package.id.clone()).or_default().push(Offer {
+            position,
+            version: &entry.version,
+            is_own_name: true,
+        });
+        for (name, version) in entry.provide.iter().chain(&entry.replace) {
+            let version = if version == "self.version" { &entry.version } else { version };
+            offers.entry(name.to_lowercase()).or_default().push(Offer {
+                position,
+                version,
+                is_own_name: false,
+            });
         }
     }
+    offers
+}
 
-    fn findings(&self) -> Vec<Finding> {
-        let (mut findings, mut names, mut on_offer) = (Vec::new(), HashSet::default(), HashSet::default());
-        // A package for production cannot count on one for development.
-        for list in [&self.packages[..], self.for_development.as_deref().unwrap_or_default()] {
-            for package in list {
-                if !names.insert(package.name()) {
-                    findings.push(self.finding(package, "is locked twice"));
+impl<'t> Entry<'t> {
+    fn package(&self) -> Option<Package<'t>> {
+        let lines = self.name?.get();
+        let name = lines.trim_matches('"');
+        let id = name.replace("\\/", "/").to_lowercase();
+        Some(Package {
+            name,
+            release: release((&id, &self.version, &self.source, &self.dist)),
+            id,
+            lines,
+            ..Package::default()
+        })
+    }
+
+    /// Only the packages before the position `visible` can meet a need.
+    fn link(
+        &self,
+        package: &mut Package,
+        offers: &HashMap<String, Vec<Offer>>,
+        visible: usize,
+        aliases: &str,
+    ) {
+        let offers_of = |name: &str| offers.get(&name.to_lowercase()).into_iter().flatten();
+        // A name without a vendor is PHP itself or an extension.
+        for (name, range) in self.require.iter().filter(|(name, _)| name.contains('/')) {
+            let range = if range == "self.version" { &self.version } else { range };
+            let judged = offers_of(name).filter(|offer| offer.position < visible).map(|offer| {
+                let is_allowed =
+                    if offer.version == range { Some(true) } else { dotted_allows(range, offer.version) };
+                // The project may give a package a second version.
+                (is_allowed.filter(|&is_allowed| is_allowed || !aliases.contains(name)), offer)
+            });
+            match judged
+                .max_by_key(|(is_allowed, _)| is_allowed.map_or(1, |is_allowed| 2 * u8::from(is_allowed)))
+            {
+                Some((is_allowed, offer)) => {
+                    package.need(Need { name, range }, offer.position, offer.version, is_allowed)
                 }
-                let stands_for = package.provide.keys().chain(package.replace.keys());
-                on_offer.extend(stands_for.map(|name| name.to_ascii_lowercase()).chain([package.name()]));
-            }
-            for package in list {
-                // A name without a vendor is PHP itself or an extension.
-                let needs = package.require.keys().filter(|name| name.contains('/'));
-                let unmet = needs.filter(|name| !on_offer.contains(&name.to_ascii_lowercase()));
-                findings.extend(
-                    unmet.map(|name| self.finding(package, &format!("needs `{name}`, which is missing"))),
-                );
+                None => package.need_exactly(name, None),
             }
         }
-        findings
+        for (name, range) in self
+            .conflict
+            .iter()
+            .map(|(name, range)| (name, &**range))
+            .chain(self.replace.keys().map(|name| (name, "*")))
+        {
+            for Offer { version, .. } in offers_of(name).filter(|offer| offer.is_own_name) {
+                match dotted_allows(range, version) {
+                    Some(true) => {
+                        package.findings.push(format!("cannot be installed with `{name}` at {version}"))
+                    }
+                    Some(false) => {}
+                    None => package.doubts.push(format!("may conflict with `{name}` at {version}")),
+                }
+            }
+        }
     }
 }

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::formats::format::{Finding, range_in};
+use crate::formats::format::range_in;
 use crate::text::Sides;
 
 /// A key and its value, or an element of an array and the name that it is known by.
@@ -155,8 +155,8 @@ fn margin(line: &str) -> &str {
 }
 
 /// The keys that an object has twice, which a JSON parser passes over. The text must be valid JSON.
-pub(super) fn doubled_keys(text: &str) -> Vec<Finding> {
-    let (mut findings, mut open_objects, mut at) = (Vec::new(), Vec::new(), 0);
+pub(super) fn doubled_keys(text: &str) -> Vec<&str> {
+    let (mut doubled, mut open_objects, mut at) = (Vec::new(), Vec::new(), 0);
     let bytes = text.as_bytes();
     while let Some(skipped) = bytes.get(at..).and_then(|rest| memchr::memchr3(b'"', b'{', b'}', rest)) {
         let start = at + skipped;
@@ -169,12 +169,12 @@ pub(super) fn doubled_keys(text: &str) -> Vec<Finding> {
                 let key = &text[std::mem::replace(&mut at, end + 1)..end];
                 let is_key = bytes[at..].trim_ascii_start().starts_with(b":");
                 if is_key && open_objects.last_mut().is_some_and(|keys| !keys.insert(key)) {
-                    findings.push(Finding::at(text, key, format!("`{key}` is there twice")));
+                    doubled.push(key);
                 }
             }
         }
     }
-    findings
+    doubled
 }
 
 fn closing_quote(text: &[u8], mut at: usize) -> Option<usize> {

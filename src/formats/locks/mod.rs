@@ -1,15 +1,40 @@
 //! Lock files. One that is called merged is one that its own tool accepts unchanged.
+//!
+//! Each package manager is a [`Tool`](lock::Tool): it splices three texts, and reads one as a
+//! [`Graph`](graph::Graph) of packages. All else is shared:
+//!
+//! | module | job |
+//! |---|---|
+//! | [`lock`] | the merge: splice, drop what is no longer needed, refuse what only the tool can decide |
+//! | [`graph`] | the audit: each package is there once, from one side, with all that it needs |
+//! | [`ranges`] | which versions a requirement allows |
+//! | [`json`], [`indented`], [`tables`] | the three notations, as pieces of text |
+//! | [`keyed`] | splices the last two |
 
+mod bundler;
 mod cargo;
 mod composer;
 mod go_sum;
+mod graph;
+mod indented;
 mod json;
+mod keyed;
+mod lock;
 mod npm;
+mod pnpm;
+mod poetry;
+mod ranges;
+mod tables;
+mod uv;
+mod yarn;
 
+pub(super) use bundler::Bundler;
 pub(super) use cargo::Cargo;
 pub(super) use composer::Composer;
 pub(super) use go_sum::GoSum;
+pub(super) use lock::Lock;
 pub(super) use npm::Npm;
-
-/// What is wrong with a locked package whose release neither side has.
-const MIXED_RELEASE: &str = "has a version, source and checksum of different sides";
+pub(super) use pnpm::Pnpm;
+pub(super) use poetry::Poetry;
+pub(super) use uv::Uv;
+pub(super) use yarn::Yarn;

@@ -20,7 +20,7 @@ use super::scratch::Scratch;
 use super::{Repository, settings};
 use crate::repository::verdict::{Attempt, Case, Verdict};
 use crate::text::form;
-use crate::text::line_merge::merge_lines;
+use crate::text::line_merge::LineMerge;
 use crate::{Language, Merge, MergeOptions};
 
 /// How to replay.
@@ -141,7 +141,7 @@ impl<'a> Worker<'a> {
             if versions.iter().any(|text| form::git_calls_binary(text)) {
                 continue;
             }
-            let by_lines = merge_lines(versions);
+            let by_lines = LineMerge::new(versions).as_git(options.style);
             let line_merge = options.markers().write(&by_lines).0;
             let (id, path) = (merge.id.clone(), file.path);
             if by_lines.is_clean() {

@@ -69,10 +69,22 @@ impl<'t> Release<'t> {
         }
     }
 
-    /// Cargo's order: paths, then registries, then git.
     pub fn sort_key(&self) -> impl Ord + use<'t> {
-        let kind = self.source.map(|source| ["registry+", "sparse+"].map(|kind| !source.starts_with(kind)));
-        (self.name, self.parsed_version(), kind, self.source)
+        (self.name, self.parsed_version(), self.source_key())
+    }
+
+    /// Cargo orders references like packages, but their versions as text.
+    pub fn reference_key(&self) -> impl Ord + use<'t> {
+        (self.name, self.version, self.source_key())
+    }
+
+    /// Cargo's order: paths, registries, then git by its tag, branch or revision, and then by its URL.
+    fn source_key(&self) -> impl Ord + use<'t> {
+        self.short_source().map(|source| {
+            let (url, query) = source.split_once('?').unwrap_or((source, ""));
+            let kind = ["registry+", "sparse+"].map(|kind| !url.starts_with(kind));
+            (kind, ["tag=", "branch=", "rev="].map(|kind| !query.starts_with(kind)), query, url)
+        })
     }
 }
 
@@ -229,6 +241,11 @@ impl Index<'_> {
         let mut found = candidates
             .filter(|(_, release)| is_only || (version.is_some() && release.short_source() == source));
         found.next().filter(|_| found.next().is_none()).map(|&(at, _)| at)
+    }
+
+    /// Whether cargo would write a reference so. In the first format it writes the same whatever else is there.
+    pub fn is_spelt(&self, reference: &str, release: Release) -> bool {
+        self.spells_out || !reference.contains(' ') || self.spell(release) == reference
     }
 
     /// The shortest reference that the format allows.

@@ -1,75 +1,72 @@
-//! Cargo.lock, as the graph that it is.
-//!
-//! [`mod@file`] reads and writes cargo's layout, [`graph`] merges packages and their dependencies, and
-//! this file checks a merged text, whoever made it.
+//! Cargo.lock. A reference names its package only as fully as it must, so the file is merged as a whole
+//! graph and written anew: [`mod@file`] reads and writes cargo's layout, and [`slots`] merges.
 
 mod file;
-mod graph;
+mod slots;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
-use super::MIXED_RELEASE;
-use crate::formats::format::{Dispute, Finding, Refusal, Rules, audit_read, new_findings, read_all};
+use super::graph::{Graph, Package, release};
+use super::lock::Tool;
+use crate::formats::format::{Refusal, read_all};
 use crate::text::Sides;
-use crate::text::draft::Draft;
-use file::{Lock, Package};
+use file::{Index, Lock};
 
 pub(crate) struct Cargo;
 
-impl Rules for Cargo {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
-        let locks = read_all(texts, Lock::read)?;
-        Ok(Draft::settled(graph::merge(locks.as_ref())?.write().as_bytes()))
+impl Tool for Cargo {
+    fn splice(&self, texts: Sides<&str>) -> Result<String, Refusal> {
+        Ok(slots::merge(read_all(texts, Lock::read)?.as_ref())?.write())
     }
 
-    fn audit(&self, merged: &str, texts: Sides<&str>) -> Vec<Finding> {
-        audit_read(merged, texts, Lock::read, |merged, sides| {
-            let known: HashSet<_> =
-                sides.iter().flat_map(|side| &side.packages).map(|package| package.release).collect();
-            let mixed = merged.packages.iter().filter(|package| !known.contains(&package.release));
-            let mixed = mixed.map(|package| finding(package, MIXED_RELEASE));
-            mixed.chain(new_findings(merged, sides, graph_findings)).collect()
-        })
-    }
-}
-
-fn finding(package: &Package, trouble: &str) -> Finding {
-    Finding { range: package.range.clone(), rule: format!("`{}` {trouble}", package.release.name) }
-}
-
-/// What would make cargo refuse a lock file, or write it anew.
-fn graph_findings(lock: &Lock) -> Vec<Finding> {
-    let index = lock.index();
-    let mut findings = Vec::new();
-    let mut is_used = vec![false; lock.packages.len()];
-    for package in &lock.packages {
-        let mut targets = HashSet::default();
-        for reference in &package.references {
-            match index.resolve(reference) {
-                Some(target) if !targets.insert(target) => {
-                    findings.push(finding(package, &format!("depends on `{reference}` twice")));
-                }
-                Some(target) => is_used[target] = true,
-                None => {
-                    let trouble = format!("depends on `{reference}`, which is missing or not unique");
-                    findings.push(finding(package, &trouble));
-                }
+    fn graph<'t>(&self, text: &'t str) -> Option<Graph<'t>> {
+        let lock = Lock::read(text)?;
+        let index = lock.index();
+        let mut packages: Vec<Package> =
+            lock.packages.iter().map(|own| package(text, own, &lock, &index)).collect();
+        // Cargo checks out one commit of a git source, whatever its other packages say.
+        let mut commits = HashMap::default();
+        for (own, package) in lock.packages.iter().zip(&mut packages) {
+            if let Some((source, commit)) = own.release.source.and_then(|source| source.split_once('#'))
+                && *commits.entry(source).or_insert(commit) != commit
+            {
+                package.findings.push(format!("is at another commit of {source} than its other packages"));
             }
         }
-        package
-            .replace
-            .and_then(|by| index.resolve(by))
-            .into_iter()
-            .for_each(|target| is_used[target] = true);
+        Some(Graph::new(text, packages))
     }
-    let mut series = HashSet::default();
-    for (package, is_used) in lock.packages.iter().zip(is_used) {
-        let release = package.release;
-        if !series.insert((release.name, release.series(), release.source)) {
-            findings.push(finding(package, "is locked twice, in versions that are compatible"));
-        } else if !is_used && release.source.is_some() {
-            findings.push(finding(package, "is locked, but nothing depends on it"));
+}
+
+fn package<'t>(text: &'t str, own: &file::Package<'t>, lock: &Lock, index: &Index) -> Package<'t> {
+    let (name, source) = (own.release.name, own.release.source);
+    // Cargo locks one version of each series from one source.
+    let origin = source
+        .filter(|source| !source.ends_with("crates.io-index"))
+        .and_then(|source| source.split('#').next());
+    let id = [name, own.release.series()].into_iter().chain(origin).collect::<Vec<_>>().join(" ");
+    let lines = &text[own.range.clone()];
+    let mut package = Package {
+        name,
+        id,
+        release: release(own.release),
+        lines,
+        is_root: source.is_none(),
+        ..Package::default()
+    };
+    for reference in &own.references {
+        match index.resolve(reference) {
+            Some(target) if package.needs.contains(&target) => {
+                package.findings.push(format!("needs `{reference}` twice"))
+            }
+            Some(target) => {
+                package.needs.push(target);
+                if !index.is_spelt(reference, lock.packages[target].release) {
+                    package.findings.push(format!("needs `{reference}`, which cargo would spell otherwise"));
+                }
+            }
+            None => package.findings.push(format!("needs `{reference}`, which is missing or not unique")),
         }
     }
-    findings
+    package.needs.extend(own.replace.and_then(|by| index.resolve(by)));
+    package
 }

@@ -1,16 +1,15 @@
-//! Checks the tree of packages that a merged lock file would install.
+//! Reads the tree of packages that a lock file would install.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use serde::Deserialize;
 
-use super::ranges::allows;
-use crate::formats::format::{Finding, audit_read, new_findings, range_in};
-use crate::formats::locks::MIXED_RELEASE;
-use crate::text::Sides;
+use crate::formats::format::Finding;
+use crate::formats::locks::graph::{self, Graph, Need, release};
+use crate::formats::locks::json::doubled_keys;
+use crate::formats::locks::ranges::npm_allows;
 
 type Needs<'t> = BTreeMap<&'t str, Cow<'t, str>>;
 
@@ -30,11 +29,19 @@ struct Package<'t> {
     integrity: Option<&'t str>,
     link: bool,
     dev: bool,
+    optional: bool,
     extraneous: bool,
     dependencies: Needs<'t>,
     dev_dependencies: Needs<'t>,
     optional_dependencies: Needs<'t>,
     peer_dependencies: Needs<'t>,
+    peer_dependencies_meta: BTreeMap<&'t str, PeerMeta>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct PeerMeta {
+    optional: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -49,13 +56,12 @@ struct Nested<'t> {
 }
 
 /// The packages of one list by their folders, each with its key in the text.
-type Folders<'t> = BTreeMap<Cow<'t, str>, (Range<usize>, Package<'t>)>;
+type Folders<'t> = BTreeMap<Cow<'t, str>, (&'t str, Package<'t>)>;
 
 /// The file's two lists.
 fn read(text: &str) -> Option<[Folders<'_>; 2]> {
     let File { packages, dependencies } = serde_json::from_str(text).ok()?;
-    let flat =
-        packages.into_iter().map(|(folder, package)| (folder.into(), (range_in(text, folder), package)));
+    let flat = packages.into_iter().map(|(folder, package)| (folder.into(), (folder, package)));
     let mut nested = Folders::new();
     let mut pending = vec![(String::new(), dependencies)];
     while let Some((parent, children)) = pending.pop() {
@@ -63,7 +69,7 @@ fn read(text: &str) -> Option<[Folders<'_>; 2]> {
             let folder = module_folder(&parent, name);
             let package =
                 Package { version, resolved, integrity, dev, dependencies: requires, ..Package::default() };
-            nested.insert(folder.clone().into(), (range_in(text, name), package));
+            nested.insert(folder.clone().into(), (name, package));
             pending.push((folder, dependencies));
         }
     }
@@ -74,70 +80,115 @@ fn module_folder(parent: &str, name: &str) -> String {
     [parent, if parent.is_empty() { "" } else { "/" }, "node_modules/", name].concat()
 }
 
-pub(super) fn audit(merged: &str, texts: Sides<&str>) -> Vec<Finding> {
-    audit_read(merged, texts, read, audit_lists)
-}
-
-fn audit_lists<'t>(merged: &[Folders<'t>; 2], [ours, theirs]: [&[Folders<'t>; 2]; 2]) -> Vec<Finding> {
+/// The `packages` of versions 2 and 3 if there are any, and else the `dependencies` of version 1.
+pub(super) fn graph(text: &str) -> Option<Graph<'_>> {
+    let [flat, nested] = read(text)?;
+    let (folders, for_old_clients) = if flat.is_empty() { (nested, Folders::new()) } else { (flat, nested) };
+    let mut tree = Tree {
+        positions: folders.keys().map(|folder| &**folder).zip(0..).collect(),
+        folders: &folders,
+        verdicts: HashMap::default(),
+    };
+    let packages = folders.iter().map(|(folder, (key, package))| tree.node(folder, key, package)).collect();
     let mut findings = Vec::new();
-    let known: HashSet<_> =
-        ours.iter().chain(theirs).flatten().map(|(_, (_, package))| release(package)).collect();
-    for (folder, (key, package)) in merged.iter().flatten() {
-        if folder.contains("node_modules/") && !known.contains(&release(package)) {
-            let rule = format!("`{folder}` {MIXED_RELEASE}");
-            findings.push(Finding { range: key.clone(), rule });
+    for (folder, (key, old)) in &for_old_clients {
+        if folders.get(folder).is_none_or(|(_, own)| own.integrity != old.integrity) {
+            findings.push(Finding::at(text, key, format!("`{folder}` differs between the file's two lists")));
         }
     }
-    let [merged, ours, theirs] =
-        [merged, ours, theirs].map(|[flat, nested]| if flat.is_empty() { nested } else { flat });
-    findings.extend(new_findings(merged, [ours, theirs], unmet_needs));
-    findings
+    findings.extend(
+        doubled_keys(text).into_iter().map(|key| Finding::at(text, key, format!("`{key}` is there twice"))),
+    );
+    Some(Graph { findings, ..Graph::new(text, packages) })
 }
 
-fn release<'t>(package: &Package<'t>) -> [Option<&'t str>; 3] {
-    [package.version, package.resolved, package.integrity]
+struct Tree<'f, 't> {
+    folders: &'f Folders<'t>,
+    positions: HashMap<&'f str, usize>,
+    /// Whether a range allows a version. The same pairs come up again and again.
+    verdicts: HashMap<(&'f str, &'t str), Option<bool>>,
 }
 
-/// The package that Node finds under a name: in the nearest `node_modules` that has it.
-fn find<'f, 't>(folders: &'f Folders<'t>, from: &str, name: &str) -> Option<&'f Package<'t>> {
-    let parents = from.rmatch_indices('/').map(|(at, _)| &from[..at]);
-    let mut places =
-        [from].into_iter().chain(parents).chain([""]).filter(|place| !place.ends_with("node_modules"));
-    let (_, found) = places.find_map(|place| folders.get(module_folder(place, name).as_str()))?;
-    let target = found.resolved.filter(|_| found.link).and_then(|folder| folders.get(folder));
-    Some(target.map_or(found, |(_, package)| package))
-}
+impl<'f, 't> Tree<'f, 't> {
+    /// The folder in which Node finds a name: the nearest `node_modules` that has it.
+    fn find(&self, from: &str, name: &str) -> Option<(usize, &'f Package<'t>)> {
+        let parents = from.rmatch_indices('/').map(|(at, _)| &from[..at]);
+        let places =
+            [from].into_iter().chain(parents).chain([""]).filter(|place| !place.ends_with("node_modules"));
+        let (folder, (_, found)) = places
+            .map(|place| module_folder(place, name))
+            .find_map(|folder| self.folders.get_key_value(&*folder))?;
+        let target = found.resolved.filter(|_| found.link).and_then(|folder| self.folders.get(folder));
+        Some((self.positions[&**folder], target.map_or(found, |(_, package)| package)))
+    }
 
-fn unmet_needs(folders: &Folders) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    let mut verdicts = HashMap::default();
-    for (folder, (key, package)) in folders.iter().filter(|(_, (_, package))| !package.extraneous) {
-        // Each list, with whether it must be met, and whether in production.
-        let lists = [
-            (&package.dependencies, true, !package.dev),
-            (&package.dev_dependencies, true, false),
-            (&package.optional_dependencies, false, !package.dev),
-            (&package.peer_dependencies, false, false),
-        ];
-        for (needs, is_required, in_production) in lists {
-            for (name, range) in needs {
-                let mut is_allowed =
-                    |version| *verdicts.entry((range, version)).or_insert_with(|| allows(range, version));
-                let trouble = match find(folders, folder, name) {
-                    None if is_required => "is missing".into(),
-                    Some(Package { version: Some(version), .. }) if is_allowed(*version) == Some(false) => {
-                        format!("is locked at {version}")
-                    }
-                    Some(found) if found.dev && in_production => "is marked for development only".into(),
-                    _ => continue,
-                };
-                let needer = if folder.is_empty() { "the project".into() } else { format!("`{folder}`") };
-                findings.push(Finding {
-                    range: key.clone(),
-                    rule: format!("{needer} needs `{name}@{range}`, which {trouble}"),
-                });
+    fn node(&mut self, folder: &str, key: &'t str, package: &'f Package<'t>) -> graph::Package<'t> {
+        let is_own = !folder.contains("node_modules/");
+        let release = release([package.version, package.resolved, package.integrity]).filter(|_| !is_own);
+        let is_root = is_own || package.link || (package.extraneous && self.positions.contains_key(""));
+        let mut node = graph::Package {
+            name: key,
+            id: folder.into(),
+            release,
+            lines: key,
+            is_root,
+            ..Default::default()
+        };
+        if !package.extraneous {
+            let is_optional_peer =
+                |name| package.peer_dependencies_meta.get(name).is_some_and(|meta| meta.optional);
+            let needs = [
+                (&package.dependencies, Edge::Required),
+                (&package.dev_dependencies, Edge::Development),
+                (&package.optional_dependencies, Edge::Optional),
+                (&package.peer_dependencies, Edge::Peer),
+            ];
+            for (name, range, edge) in needs
+                .into_iter()
+                .flat_map(|(list, edge)| list.iter().map(move |(name, range)| (name, range, edge)))
+            {
+                let edge =
+                    if edge == Edge::Peer && is_optional_peer(name) { Edge::OptionalPeer } else { edge };
+                self.link(&mut node, package, Need { name, range }, edge);
             }
         }
+        node
     }
-    findings
+
+    fn link(&mut self, node: &mut graph::Package, package: &Package, need: Need<'f>, edge: Edge) {
+        let Some((at, found)) = self.find(&node.id, need.name) else {
+            if !matches!(edge, Edge::Optional | Edge::OptionalPeer) {
+                node.need_exactly(&need.to_string(), None);
+            }
+            return;
+        };
+        if let Some(flag) = edge.wrong_flag(package, found) {
+            node.findings.push(format!("needs `{need}`, which is marked {flag}"));
+        }
+        let (range, version) = (need.range, found.version.unwrap_or(""));
+        let is_allowed = *self.verdicts.entry((range, version)).or_insert_with(|| npm_allows(range, version));
+        // A link is to a folder of the project, whatever its version.
+        node.need(need, at, version, is_allowed.or(found.link.then_some(true)));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Edge {
+    Required,
+    Development,
+    Optional,
+    Peer,
+    OptionalPeer,
+}
+
+impl Edge {
+    /// npm marks a package only if every way to it is of that kind.
+    fn wrong_flag(self, from: &Package, to: &Package) -> Option<&'static str> {
+        match self {
+            Edge::OptionalPeer => None,
+            _ if to.dev && !from.dev && self != Edge::Development => Some("for development only"),
+            _ if to.optional && !from.optional && self != Edge::Optional => Some("as optional"),
+            _ => None,
+        }
+    }
 }

@@ -1,15 +1,15 @@
 //! npm's package-lock.json, in lockfile versions 1 to 3.
 //!
-//! It is merged key by key, reading only the objects that both sides changed. [`installed`] then checks
-//! that the result is a tree that npm could install.
+//! It is merged key by key, reading only the objects that both sides changed. [`installed`] reads
+//! the tree of packages that it would install.
 
 mod installed;
-mod ranges;
 
+use super::graph::Graph;
 use super::json::{self, Member, Members};
-use crate::formats::format::{Dispute, Finding, Refusal, Rules, new_findings, read_all};
+use super::lock::Tool;
+use crate::formats::format::{Refusal, read_all};
 use crate::text::Sides;
-use crate::text::draft::Draft;
 
 /// The fields that say what is installed.
 const RELEASE: [&str; 3] = ["version", "resolved", "integrity"];
@@ -21,17 +21,15 @@ const MAX_LEVELS: usize = 64;
 
 pub(crate) struct Npm;
 
-impl Rules for Npm {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+impl Tool for Npm {
+    fn splice(&self, texts: Sides<&str>) -> Result<String, Refusal> {
         let texts = json::indented_alike(texts);
         let objects = read_all(texts.as_ref().map(|text| &**text), Members::of_object)?;
-        Ok(Draft::settled((merge_objects(&objects, &[])? + "\n").as_bytes()))
+        Ok(merge_objects(&objects, &[])? + "\n")
     }
 
-    fn audit(&self, merged: &str, texts: Sides<&str>) -> Vec<Finding> {
-        let mut findings = installed::audit(merged, texts);
-        findings.extend(new_findings(merged, [texts.ours, texts.theirs], json::doubled_keys));
-        findings
+    fn graph<'t>(&self, text: &'t str) -> Option<Graph<'t>> {
+        installed::graph(text)
     }
 }
 

@@ -218,7 +218,8 @@ fn fill<'t>(lock: &mut Lock<'t>, merged: &Graph<'_, 't>) {
     let index = lock.index();
     for (package, vertex) in lock.packages.iter_mut().zip(vertices) {
         let targets = vertex.edges.values().flatten().filter_map(|target| merged.get(target));
-        package.references = targets.map(|target| index.spell(target.package.release).into()).collect();
-        package.references.sort_unstable();
+        let mut releases: Vec<Release> = targets.map(|target| target.package.release).collect();
+        releases.sort_by_key(Release::reference_key);
+        package.references = releases.into_iter().map(|release| index.spell(release).into()).collect();
     }
 }
