@@ -26,9 +26,11 @@ mod formats;
 mod git;
 mod language;
 mod merge;
+mod names;
 mod repository;
 mod syntax;
 mod text;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

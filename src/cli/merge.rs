@@ -62,7 +62,6 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
 
     let mut options = settings::for_file(&MergeOptions::default(), None, path);
     options.language = arguments.language.filter(|_| !settings::switched_off()).or(options.language);
-    options.is_last_work = true;
     options.style = arguments.style;
     options.marker_size = arguments.marker_size;
     options.labels =

@@ -102,7 +102,6 @@ impl<'w> Request<'w> {
         let mut options =
             settings::for_file(&settings::configured(repository.as_ref()), repository.as_ref(), self.path);
         options.marker_size = self.marker_size;
-        options.is_last_work = true;
         options.labels = self.labels.clone().unwrap_or(options.labels);
         let is_first_pass = std::env::var_os(BY_LINES_VARIABLE).is_some();
         options.language = options.language.filter(|_| !is_first_pass);

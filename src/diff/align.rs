@@ -38,6 +38,11 @@ impl Alignment {
         Alignment { old: vec![Edit::Delete; old_len], new: vec![Edit::Delete; new_len] }
     }
 
+    /// Whether the new version's part at this position is not in the old one.
+    pub fn is_inserted(&self, at: usize) -> bool {
+        self.new[at] == Edit::Delete
+    }
+
     fn link(&mut self, (old, new): (usize, usize), edit: fn(usize) -> Edit<usize>) {
         (self.old[old], self.new[new]) = (edit(new), edit(old));
     }
@@ -283,11 +288,22 @@ impl<'d, 'a> Aligner<'d, 'a> {
         match (&one.key, &other.key) {
             (Some(old), Some(new)) if old.identity() != new.identity() => {
                 let may_rename = old.rule.renames && std::ptr::eq(old.rule, new.rule);
-                may_rename.then(|| at_least(RENAMED)).flatten()
+                let in_place =
+                    || (need == Need::Verdict && differ_in_one_name(old_core, new_core)).then_some(RENAMED);
+                may_rename.then(|| at_least(RENAMED).or_else(in_place)).flatten()
             }
             (Some(old), Some(_)) if old.rule.repeats => Some(likeness()).filter(|&score| score >= SAME_SLOT),
             (Some(_), Some(_)) => Some(MOVED_AND_EDITED + rank() / 10),
             (None, None) if old.role() != new.role() || old.is_entry() != new.is_entry() => None,
+            // The spaces around a child are text there, so they need to know what became of it.
+            (None, None)
+                if need == Need::Verdict
+                    && old_core.is_leaf()
+                    && old_core.kind() == new_core.kind()
+                    && self.parent.list_rule().is_some_and(|list| list.renders_spaces) =>
+            {
+                Some(SAME_SLOT)
+            }
             (None, None) if self.fill_one_slot(old, new) => {
                 let is_only_candidate =
                     self.parent.is_entry() || (old.field_id().is_some() && old.weight() > 200);
@@ -312,6 +328,13 @@ impl<'d, 'a> Aligner<'d, 'a> {
             _ => old.field_id().is_some() || (old.role() == Role::Named && old.kind() == new.kind()),
         }
     }
+}
+
+/// Whether two definitions are equal but for one leaf, and say more than that leaf.
+fn differ_in_one_name(old: Node, new: Node) -> bool {
+    let named = |node: Node| node.code().filter(|leaf| leaf.role() == Role::Named).count();
+    let differing = old.code().zip(new.code()).filter(|(one, other)| one.hash() != other.hash());
+    old.code().count() == new.code().count() && differing.count() == 1 && named(old) > 1
 }
 
 /// Whether a child that is out of order is still the same thing. A comment or a token is not.

@@ -84,23 +84,15 @@ impl<'a> Differ<'a> {
 /// Whether two entries, or their elements, have one key that only one entry can have.
 pub(super) fn namesakes(old: Node, new: Node) -> bool {
     let key = |node: Node| {
-        Key::of(node).or_else(|| Key::of(node.parent().filter(|entry| entry.core() == Some(node))?))
+        let is_all_of =
+            |entry: &Node| entry.core().is_some_and(|core| core == node || core.named_elements().eq([node]));
+        Key::of(node)
+            .or_else(|| Key::of(node.ancestors().take(3).find(|outer| outer.is_entry()).filter(is_all_of)?))
     };
     key(old).zip(key(new)).is_some_and(|(old, new)| old.clashes_with(&new))
 }
 
 impl<'a> EditTrees<'a> {
-    /// Notes each fold that left its place, or is in code that did. Its nodes might have been paired otherwise.
-    pub fn miss_folds_adrift(&self) {
-        let stays = |node: Node| match self.old.edit(node) {
-            Edit::Keep(partner) => {
-                partner.parent() == node.parent().and_then(|parent| self.old.partner(parent))
-            }
-            _ => false,
-        };
-        self.new.other.folds().filter(|fold| !fold.ancestors().all(stays)).for_each(Node::miss_if_folded);
-    }
-
     /// Marks two nodes of one level as partners and compares what is in them.
     pub(super) fn pair(
         &mut self,

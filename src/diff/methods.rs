@@ -8,8 +8,6 @@ pub(crate) enum Method {
     Memo,
     AStar,
     Touzet,
-    /// Folds, incremental parses and copied nodes, in a merge.
-    Shortcuts,
 }
 
 impl Method {
@@ -22,7 +20,6 @@ impl Method {
             Method::Memo => "memo",
             Method::AStar => "astar",
             Method::Touzet => "touzet",
-            Method::Shortcuts => "shortcuts",
         };
         option_env!("PLEACH_WITHOUT") != Some(name)
     }

@@ -16,8 +16,8 @@ use crate::syntax::{Node, NodeId, Role};
 /// The most nodes that a change of depth may add or remove, for Touzet's method to look at it.
 const MOST_ERRORS: usize = 24;
 const LARGEST_EXACT: usize = 400;
-/// Lighter code turns up elsewhere by chance.
-const LIGHTEST_MOVE: usize = 24;
+/// Equal code in another place counts as moved from this size. Shorter code turns up there by chance.
+pub(crate) const MIN_MOVE_BYTES: usize = 24;
 const EDITED_NEARBY: Score = 650;
 const EDITED_UNDER_ITS_KEY: Score = 500;
 const MOST_CANDIDATES: usize = 200;
@@ -137,7 +137,7 @@ impl<'a> Finder<'_, 'a> {
                 node.is_entry()
                     && node.parent().and_then(Node::list_rule).is_some_and(|list| list.separator.is_none())
             };
-            node.weight() >= LIGHTEST_MOVE || is_line() || is_whole()
+            node.weight() >= MIN_MOVE_BYTES || is_line() || is_whole()
         };
         let [old, new] = [&leftover.old, &leftover.new].map(|roots| candidates(roots).collect::<Vec<_>>());
         let equal = unique_twins(&old, &new, |node| Some(node.hash()));
@@ -173,9 +173,9 @@ impl<'a> Finder<'_, 'a> {
     fn anywhere(&mut self, leftovers: &[Leftover<'a>], wanted: impl Fn(Node) -> bool) {
         let movable = |roots: &[Node<'a>]| {
             let heavy =
-                roots.iter().flat_map(|root| root.descendants_while(|node| node.weight() >= LIGHTEST_MOVE));
+                roots.iter().flat_map(|root| root.descendants_while(|node| node.weight() >= MIN_MOVE_BYTES));
             heavy
-                .filter(|&node| node.is_entry() && node.weight() >= LIGHTEST_MOVE && wanted(node))
+                .filter(|&node| node.is_entry() && node.weight() >= MIN_MOVE_BYTES && wanted(node))
                 .collect::<Vec<_>>()
         };
         let places = |roots: for<'l> fn(&'l Leftover<'a>) -> &'l [Node<'a>]| -> (Vec<Node<'a>>, HashMap<Node<'a>, usize>) {

@@ -1,6 +1,5 @@
 //! Takes two versions from bytes to a matching, by syntax if it can and by lines if not.
 
-use std::cell::LazyCell;
 use std::fmt;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,9 +14,10 @@ use super::versions::{BOTH, Difference, NEW, OLD};
 use super::{refine, sliding, spacing, structure};
 use crate::Language;
 use crate::diff::{Differ, EditTrees};
-use crate::syntax::fold::{Folds, Touch};
+pub(crate) use crate::syntax::inputs::Detail;
+use crate::syntax::inputs::parse_pair;
+use crate::syntax::limits::ParseError;
 use crate::syntax::limits::with_stack_for;
-use crate::syntax::parse::ParseError;
 use crate::syntax::{Limit, Tree};
 use crate::text::form::{self, Form};
 use crate::text::lines::{Hunk, Lines, diff_lines};
@@ -41,13 +41,6 @@ pub(super) struct Syntax<'a> {
     pub trees: [&'a Tree<'a>; 2],
     pub edits: EditTrees<'a>,
     pub pairing: Pairing<'a>,
-}
-
-impl Syntax<'_> {
-    fn needed_a_fold(&self) -> bool {
-        self.edits.miss_folds_adrift();
-        self.trees.iter().any(|tree| !tree.missed_folds().is_empty())
-    }
 }
 
 /// Why two versions were not compared by syntax.
@@ -75,13 +68,6 @@ impl fmt::Display for NoSyntax {
     }
 }
 
-/// Which parts of the two versions get nodes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Detail {
-    NearChanges,
-    Everywhere,
-}
-
 /// Compares two versions, and lends the result to `read`, because it borrows from their trees.
 pub(crate) fn compare<T>(
     saved: [&[u8]; 2],
@@ -102,21 +88,11 @@ pub(crate) fn compare<T>(
         Some(_) => options.language.and_then(Language::syntax).ok_or(NoSyntax::UnknownLanguage),
         None => Err(NoSyntax::Binary),
     };
-    let touches = hunks.iter().map(|hunk| Touch::at(hunk.old.clone()));
-    let folded = language.ok().filter(|_| detail == Detail::NearChanges).and_then(|language| {
-        let parse =
-            || Folds::find(&lines[OLD], language, touches, 0).map(|folds| parse_both(&folds, lines, &hunks));
-        guarded(|| parse().transpose()).ok()?.filter(|trees| trees.iter().all(|tree| tree.errors.is_empty()))
+    let trees = language.and_then(|language| {
+        guarded(|| parse_pair(lines, &hunks, language, &options.file_name, detail).map_err(why_unparsed))
     });
-    let whole = LazyCell::new(|| guarded(|| parse_both(&Folds::none(&lines[OLD], language?), lines, &hunks)));
-    let found = folded.as_ref().and_then(|trees| compare_trees(trees, lines, ends_line, options).ok());
-    let found = match found.filter(|(_, syntax)| !syntax.needed_a_fold()) {
-        Some(found) => Ok(found),
-        None => whole
-            .as_ref()
-            .map_err(|why| *why)
-            .and_then(|trees| compare_trees(trees, lines, ends_line, options)),
-    };
+    let found =
+        trees.as_ref().map_err(|why| *why).and_then(|trees| compare_trees(trees, lines, ends_line, options));
     let (matching, syntax) = match found {
         Ok((matching, syntax)) => (matching, Ok(syntax)),
         Err(why) => (by_lines(lines, &hunks), Err(why)),
@@ -128,24 +104,20 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, NoSyntax>) -> Result<T, NoSyntax>
     catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(NoSyntax::Bug))
 }
 
-fn parse_both<'t>(folds: &Folds, lines: &[Lines<'t>; 2], hunks: &[Hunk]) -> Result<[Tree<'t>; 2], NoSyntax> {
-    let why = |side: usize| {
-        move |error| match error {
-            ParseError::Unparsable => NoSyntax::Unparsable { side, line: None },
-            ParseError::Limit(limit) => NoSyntax::Limit(limit),
-        }
-    };
-    let old = folds.parse(&lines[OLD], &[], &[], &[]).map_err(why(OLD))?;
-    let new = folds.parse(&lines[NEW], hunks, &[], &[&old]).map_err(why(NEW))?;
-    Ok([old, new])
+fn why_unparsed((side, error): (usize, ParseError)) -> NoSyntax {
+    match error {
+        ParseError::Unparsable => NoSyntax::Unparsable { side, line: None },
+        ParseError::Limit(limit) => NoSyntax::Limit(limit),
+    }
 }
 
 fn compare_trees<'a>(
-    [old, new]: &'a [Tree<'a>; 2],
+    trees: &'a [Tree<'a>],
     lines: &[Lines; 2],
     ends_line: [bool; 2],
     options: &'a DiffOptions,
 ) -> Result<(Matching, Syntax<'a>), NoSyntax> {
+    let (old, new) = (&trees[OLD], &trees[NEW]);
     guarded(|| with_stack_for(old.depth.max(new.depth), || by_syntax([old, new], lines, ends_line, options)))
 }
 

@@ -9,7 +9,7 @@ use super::stopped_file::StoppedFile;
 use super::stopped_merge::StoppedMerge;
 use super::{Repository, files, settings};
 use crate::MergeOptions;
-use crate::merge::Finding;
+use crate::merge::LineFinding;
 use crate::repository::leftovers::{self, Leftover};
 use crate::text::form;
 
@@ -21,7 +21,7 @@ pub(crate) enum Checked {
     Leftovers(Vec<Leftover>),
     /// Without a language there is nothing more to look for.
     NoLanguage,
-    Findings(Vec<Finding>),
+    Findings(Vec<LineFinding>),
 }
 
 pub(crate) struct Checker<'r> {

@@ -1,14 +1,16 @@
 //! The way of a file that one of the [`formats`](crate::formats) merges.
 
-use super::emit::conflicts::Why;
+use super::conflicts::{Why, opened, unexplained};
+use super::options::MergeOptions;
+use super::outcome::{Fallback, Merge, Method, Reason};
+use super::output::{decide, write};
 use super::resolutions::resolutions;
-use super::verify::Fault;
-use super::{Cause, Fallback, Merge, MergeOptions, Method, Reason, cause_by_lines, decide, opened, write};
 use crate::formats::{Dispute, Format, Refusal};
 use crate::text::Side;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::form::Form;
 use crate::text::line_merge::LineMerge;
+use crate::verify::{Cause, Finding};
 
 pub(super) struct ByFormat<'a> {
     pub format: &'static Format,
@@ -20,14 +22,14 @@ pub(super) struct ByFormat<'a> {
 impl ByFormat<'_> {
     /// `None` if git's merge is clean and passes the audit.
     pub fn merge(&self) -> Option<Merge> {
-        let mut faults = Vec::new();
+        let mut findings = Vec::new();
         if self.lines.is_clean() {
-            faults = self.options.audit.then(|| self.audit(&self.lines.taking_ours()))?;
-            faults.first()?;
+            findings = self.options.audit.then(|| self.audit(&self.lines.taking_ours()))?;
+            findings.first()?;
         }
         let mut merge = match self.audited_draft() {
             Ok(draft) => self.finish(&draft),
-            Err(_) if !faults.is_empty() => self.write(&opened(self.lines, &faults), Method::Syntax),
+            Err(_) if !findings.is_empty() => self.write(&opened(self.lines, &findings), Method::Syntax),
             Err(Refusal::Unreadable(side)) => self.by_lines(Method::Fallback(Fallback::Unparsable(side))),
             Err(Refusal::Conflict(cause)) => Merge { notes: vec![cause], ..self.by_lines(Method::Syntax) },
         };
@@ -37,10 +39,10 @@ impl ByFormat<'_> {
         Some(merge)
     }
 
-    pub fn audit(&self, merged: &[u8]) -> Vec<Fault> {
+    pub fn audit(&self, merged: &[u8]) -> Vec<Finding> {
         let findings = self.format.audit(merged, self.lines.texts()).into_iter();
-        let faults = findings.map(|finding| (vec![finding.range], Cause::Inconsistent(finding.rule)));
-        faults.map(|(ranges, cause)| Fault { ranges, place: String::new(), cause }).collect()
+        let findings = findings.map(|finding| (vec![finding.range], Cause::Inconsistent(finding.rule)));
+        findings.map(|(ranges, cause)| Finding::new(ranges, cause)).collect()
     }
 
     fn audited_draft(&self) -> Result<Draft<Dispute>, Refusal> {
@@ -57,7 +59,8 @@ impl ByFormat<'_> {
             match chunk {
                 Chunk::Settled(text) => explained.push_settled(text),
                 Chunk::Open(texts, Dispute { place, cause }) => {
-                    let cause = cause.clone().map_or(cause_by_lines(texts.slices()), Cause::Inconsistent);
+                    let cause =
+                        cause.clone().map_or(Why::by_lines(texts.slices()).cause, Cause::Inconsistent);
                     explained.push_open(texts.slices(), Why { place: place.clone(), cause });
                 }
             }
@@ -78,7 +81,7 @@ impl ByFormat<'_> {
 
     fn by_lines(&self, method: Method) -> Merge {
         let draft = self.lines.as_git(self.options.style);
-        self.write(&self.favored(&draft).unwrap_or_else(|| super::unexplained(&draft)), method)
+        self.write(&self.favored(&draft).unwrap_or_else(|| unexplained(&draft)), method)
     }
 
     /// The draft with its conflicts decided as the options ask, if that passes the audit.

@@ -31,8 +31,6 @@ pub struct MergeOptions {
     pub audit: bool,
     /// What to do where both sides changed one dependency's version in a manifest.
     pub versions: Versions,
-    /// The process ends after this merge, so its trees need not be freed.
-    pub(crate) is_last_work: bool,
 }
 
 /// Who wins a true conflict.
@@ -69,7 +67,6 @@ impl Default for MergeOptions {
             favor: None,
             audit: true,
             versions: Versions::default(),
-            is_last_work: false,
         }
     }
 }

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use crate::syntax::Limit;
+use crate::syntax::inputs::InputError;
 use crate::text::{Side, Sides};
+use crate::verify::Cause;
 
 /// The result of [`merge`](crate::merge()).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,122 +84,18 @@ pub struct Conflict {
     pub cause: Cause,
 }
 
-/// Why something is a conflict, or what the verifier found.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cause {
-    /// Both sides changed the same part in different ways.
-    BothEdited,
-    /// One side deleted what the other edited.
-    DeletedAndEdited {
-        /// The side that deleted it.
-        deleted_in: Side,
-    },
-    /// Both sides added different things at one place, and their order matters.
-    BothInserted,
-    /// Both sides added one key, with different contents.
-    BothAdded,
-    /// The sides moved something to different places, or one moved what the other deleted.
-    Moved,
-    /// The merge would define this key twice.
-    Duplicate(String),
-    /// One side removed or renamed a name that the other side newly uses.
-    RemovedName {
-        /// The name.
-        name: String,
-        /// The side that removed it.
-        removed_in: Side,
-    },
-    /// One side replaced many of the uses of a name, and the other side adds one.
-    ReplacedName {
-        /// The name.
-        name: String,
-        /// The side that replaced it.
-        replaced_in: Side,
-    },
-    /// One side removed an import that the other side's new code may need.
-    RemovedImport {
-        /// What was imported.
-        name: String,
-        /// The side that removed it.
-        removed_in: Side,
-    },
-    /// Both sides bring this name, and more, into the file in different code: perhaps for one job.
-    BothIntroduced(String),
-    /// Nothing in the merge would use this import, though each side that has it does.
-    UnusedImport(String),
-    /// The merged text would not parse, or not as intended.
-    BrokenSyntax,
-    /// The merged text would lack this, which a side added or both kept.
-    Dropped(String),
-    /// The merged text would hold this more often than the sides' changes explain.
-    Surplus(String),
-    /// The merged file would break a rule of its format, given here in words.
-    Inconsistent(String),
-    /// The content is binary, so there are no markers.
-    Binary,
-}
-
-impl Cause {
-    /// The cause in words, with the sides called by their labels.
-    ///
-    /// ```
-    /// use pleach::{Cause, Side, Sides};
-    ///
-    /// let labels = Sides { base: "base", ours: "HEAD", theirs: "side" }.into();
-    /// let cause = Cause::DeletedAndEdited { deleted_in: Side::Theirs };
-    /// assert_eq!(cause.describe(&labels), "deleted in side, edited in HEAD");
-    /// ```
-    pub fn describe(&self, labels: &Sides<String>) -> String {
-        let Sides { ours, theirs, .. } = labels;
-        match self {
-            Cause::BothEdited => format!("edited differently in {ours} and {theirs}"),
-            Cause::DeletedAndEdited { deleted_in } => {
-                format!("deleted in {}, edited in {}", labels[*deleted_in], labels[deleted_in.other()])
-            }
-            Cause::BothInserted => format!("{ours} and {theirs} both add here, and the order matters"),
-            Cause::BothAdded => format!("added differently in {ours} and {theirs}"),
-            Cause::Moved => "moved on one side, moved elsewhere or deleted on the other".into(),
-            Cause::Duplicate(key) => format!("`{key}` is defined twice"),
-            Cause::RemovedName { name, removed_in } => {
-                format!(
-                    "`{name}` removed in {}, newly used in {}",
-                    labels[*removed_in],
-                    labels[removed_in.other()]
-                )
-            }
-            Cause::ReplacedName { name, replaced_in: side } => {
-                format!(
-                    "`{name}` being replaced in {}, newly used in {}",
-                    labels[*side],
-                    labels[side.other()]
-                )
-            }
-            Cause::RemovedImport { name, removed_in: side } => {
-                format!(
-                    "`{name}` no longer imported in {}, new code in {} may need it",
-                    labels[*side],
-                    labels[side.other()]
-                )
-            }
-            Cause::BothIntroduced(name) => {
-                format!("{ours} and {theirs} both bring in `{name}`, perhaps for the same job")
-            }
-            Cause::UnusedImport(name) => format!("`{name}` would be imported and no longer used"),
-            Cause::BrokenSyntax => "the changes together break the syntax".into(),
-            Cause::Dropped(token) => format!("`{token}` is missing from the result"),
-            Cause::Surplus(token) => {
-                format!("`{token}` is in the result more often than the changes explain")
-            }
-            Cause::Inconsistent(rule) => rule.clone(),
-            Cause::Binary => "binary content, changed on both sides".into(),
-        }
-    }
-}
-
 impl From<Sides<&str>> for Sides<String> {
     fn from(labels: Sides<&str>) -> Self {
         labels.map(String::from)
+    }
+}
+
+impl From<InputError> for Fallback {
+    fn from(error: InputError) -> Self {
+        match error {
+            InputError::Unparsable(side) => Fallback::Unparsable(side),
+            InputError::Limit(limit) => Fallback::Limit(limit),
+        }
     }
 }
 
@@ -253,6 +151,8 @@ pub enum Reason {
     Favored,
     /// The history shows a later version that both sides had, and from there they do not clash.
     SharedHistory,
+    /// One side renamed a definition, and the other side's new uses of it got the new name.
+    Renamed,
 }
 
 impl fmt::Display for Reason {
@@ -266,16 +166,8 @@ impl fmt::Display for Reason {
             Reason::Imports => "imports merge as a set of paths",
             Reason::NewestVersion => "both sides raised a version, and the higher was taken",
             Reason::SharedHistory => "both sides had a later version than git's base",
+            Reason::Renamed => "a rename was carried into the other side's new code",
             Reason::Favored => "a true conflict, decided by the favor setting",
         })
     }
-}
-
-/// Something that the verifier found in a resolution.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Finding {
-    /// Counted from 1, where the finding has a line.
-    pub line: Option<usize>,
-    pub place: String,
-    pub cause: Cause,
 }

@@ -53,6 +53,8 @@ pub(super) struct Graft<'a> {
 pub(super) enum GraftMode {
     /// The items replace the home.
     Replace,
+    /// The items go before it.
+    Prepend,
     /// The items go after it.
     Append,
     /// The items replace it with a conflict. Unlike an edit, that need not arrive.

@@ -34,7 +34,7 @@ pub(super) fn resolutions<Why>(
     let open = open_lines(draft);
 
     let mut disputed = disputed_regions(by_lines);
-    if disputed.is_empty() {
+    if disputed.is_empty() && draft.is_clean() {
         // The lines merged and failed the audit, so what changed from git's text is the news.
         let changed = hunks.iter().map(|hunk| (None, hunk.old.clone()));
         disputed.extend(changed);
@@ -84,9 +84,11 @@ pub(super) fn resolutions<Why>(
     };
     let mut found: Vec<Resolution> = disputed.into_iter().filter_map(resolution).collect();
 
-    // A version that was chosen is always told: also beside an open conflict, or where it moved to.
+    // A chosen version and a carried name are always told: also beside an open conflict, or far from any.
     let to_merged = LazyCell::new(|| diff_lines(emitted_lines, &merged));
-    for (bytes, reason) in reasons.iter().filter(|(_, reason)| *reason == Reason::NewestVersion) {
+    for (bytes, reason) in
+        reasons.iter().filter(|(_, reason)| matches!(reason, Reason::NewestVersion | Reason::Renamed))
+    {
         let line = emitted_lines.line_at(bytes.end.saturating_sub(1));
         let lines = map_range(&to_merged, &(line..line + 1));
         if !found.iter().any(|told| told.lines.contains(&lines.start) && told.reasons.contains(reason)) {

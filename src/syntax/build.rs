@@ -7,9 +7,8 @@ use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 
 use super::limits::MAX_DEPTH;
 use super::parser::Parsed;
-use super::reuse::{Built, Identity, Site};
-use super::skeleton::{Cut, Holds, Skeleton};
-use super::tree::{NO_NODE, NodeData};
+use super::skeleton::{Holds, Skeleton};
+use super::tree::{NO_NODE, NodeData, is_rendered};
 use super::{Grammar, Kind, Limit, Node, NodeId, Role, Tree};
 use crate::text::lines::{count_newlines, indentation, later_margin};
 
@@ -20,8 +19,6 @@ struct Open {
     /// Where its children start in `Builder::pending`.
     first: usize,
     broken: bool,
-    /// If another version may copy it.
-    built: Option<Built>,
     /// How many children are left. The cursor takes longer to find that there is none.
     unread: u32,
     /// Where it ends in the skeleton.
@@ -30,7 +27,7 @@ struct Open {
 
 impl Open {
     fn new(kind: Kind, field: u16, children: u32, end: usize) -> Self {
-        Open { kind, field, first: 0, broken: false, built: None, unread: children, end }
+        Open { kind, field, first: 0, broken: false, unread: children, end }
     }
 }
 
@@ -41,20 +38,17 @@ pub(super) struct Builder<'t, 'f> {
     open: Vec<Open>,
     /// Every visible byte before this is in a leaf.
     covered: usize,
-    /// Those that have no leaves yet.
-    cuts: &'f [Cut],
+    /// The folds that have no leaves yet.
+    folds: &'f [Range<usize>],
     scratch: Vec<u8>,
     hashes: Vec<[u8; 16]>,
-    /// The element that was last offered for reuse.
-    pub offered: Option<(NodeId, Identity)>,
 }
 
 pub(super) fn build<'t>(
     text: &'t [u8],
     grammar: &'static Grammar,
     source: Parsed<'t>,
-    skeleton: &Skeleton,
-    similar: &[&Tree],
+    skeleton: Skeleton,
 ) -> Result<Tree<'t>, Limit> {
     let parsed = source.tree.clone();
     let expected = parsed.root_node().descendant_count() * 5 / 4 + 2;
@@ -63,23 +57,22 @@ pub(super) fn build<'t>(
         text,
         grammar,
         parsed: source,
-        reusable: Default::default(),
+        skeleton: Skeleton::new(Vec::new()),
         nodes,
         children,
         errors: Vec::new(),
         depth: 1,
-        missed_folds: Default::default(),
     };
-    let cuts = &skeleton.between_leaves();
+    let folds = skeleton.cuts().iter().filter(|cut| cut.holds == Holds::Fold);
+    let folds: &Vec<_> = &folds.map(|cut| cut.range.clone()).collect();
     let mut builder = Builder {
         tree,
         pending: Vec::new(),
         open: Vec::new(),
         covered: 0,
-        cuts,
+        folds,
         scratch: Vec::new(),
         hashes: Vec::new(),
-        offered: None,
     };
     let root = Kind(parsed.root_node().kind_id());
     builder.open.push(Open::new(root, 0, parsed.root_node().child_count(), parsed.root_node().end_byte()));
@@ -95,23 +88,13 @@ pub(super) fn build<'t>(
         let is_atom = traits.comment || traits.literal || traits.block || kind == Kind::ERROR;
         let (start, end) = (skeleton.start_in_text(node.start_byte()), node.end_byte());
         builder.cover_to(start);
-        let bytes = || start..skeleton.end_in_text(end).max(start);
         let children = if is_atom { 0 } else { node.child_count() };
         if children > 0 && cursor.goto_first_child() {
-            let site = builder.list_around().filter(|_| !has_errors).map(|list| Site {
-                identity: (cursor.node().id(), kind),
-                bytes: bytes(),
-                list,
-                depth: builder.open.len(),
-            });
-            if !site.as_ref().is_some_and(|site| builder.copy(site, field, similar)) {
-                builder.begin(Open::new(kind, field, children, end), site)?;
-                continue;
-            }
-            cursor.goto_parent();
-        } else {
-            builder.leaf(kind, field, bytes(), has_errors && node.has_error());
+            builder.begin(Open::new(kind, field, children, end))?;
+            continue;
         }
+        let bytes = start..skeleton.end_in_text(end).max(start);
+        builder.leaf(kind, field, bytes, has_errors && node.has_error());
         while let Some(open) = builder.open.last_mut() {
             open.unread = open.unread.saturating_sub(1);
             if open.unread > 0 && cursor.goto_next_sibling() {
@@ -139,7 +122,7 @@ pub(super) fn build<'t>(
         }
         builder.tree.errors.push(skeleton.range_in_text(culprit.byte_range()));
     }
-    Ok(builder.tree)
+    Ok(Tree { skeleton, ..builder.tree })
 }
 
 impl Builder<'_, '_> {
@@ -155,7 +138,7 @@ impl Builder<'_, '_> {
     #[inline]
     fn cover_to(&mut self, at: usize) {
         let is_blank = |gap: &[u8]| gap.iter().all(u8::is_ascii_whitespace);
-        if self.cuts.first().is_none_or(|cut| cut.range.end > at)
+        if self.folds.first().is_none_or(|fold| fold.end > at)
             && self.tree.text.get(self.covered..at).is_some_and(is_blank)
         {
             self.covered = at;
@@ -165,15 +148,12 @@ impl Builder<'_, '_> {
     }
 
     fn make_leaves_before(&mut self, at: usize) {
-        while let Some(Cut { range, holds }) = self.cuts.first().filter(|cut| cut.range.end <= at) {
-            self.cuts = &self.cuts[1..];
-            // One that a leaf has swallowed gets none, which `parse_skeleton` notices.
-            if range.start >= self.covered {
-                self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..range.start);
-                match holds {
-                    Holds::Numbers => self.continue_table(range.clone()),
-                    _ => drop(self.push_trimmed(Kind::FOLD, 0, Role::Named, range.clone())),
-                }
+        while let Some(fold) = self.folds.first().filter(|fold| fold.end <= at) {
+            self.folds = &self.folds[1..];
+            // A fold that a leaf has swallowed gets none, which `parse_without` notices.
+            if fold.start >= self.covered {
+                self.push_trimmed(Kind::TEXT, 0, Role::Token, self.covered..fold.start);
+                self.push_trimmed(Kind::FOLD, 0, Role::Named, fold.clone());
             }
         }
         if at > self.covered {
@@ -214,7 +194,6 @@ impl Builder<'_, '_> {
         };
         let Some(element) = ended() else { return false };
         let old = self.data(element).clone();
-        self.withdraw_from_reuse(element);
         self.tree.nodes.pop();
         self.pending.pop();
         let mut children = self.tree.children.split_off(old.children.start as usize);
@@ -226,13 +205,7 @@ impl Builder<'_, '_> {
         true
     }
 
-    pub fn push_trimmed(
-        &mut self,
-        kind: Kind,
-        field: u16,
-        role: Role,
-        range: Range<usize>,
-    ) -> Option<NodeId> {
+    fn push_trimmed(&mut self, kind: Kind, field: u16, role: Role, range: Range<usize>) -> Option<NodeId> {
         let text = self.tree.text.get(range.clone())?;
         self.covered = range.end;
         let start = range.end - text.trim_ascii_start().len();
@@ -270,34 +243,9 @@ impl Builder<'_, '_> {
         self.tree.nodes.len() as NodeId - 1
     }
 
-    /// The kind of the open node, if it is a list.
-    fn list_around(&self) -> Option<Kind> {
-        let kind = self.open.last()?.kind;
-        self.tree.grammar.list(kind).map(|_| kind)
-    }
-
-    /// The last two children so far, if the open node is a list.
-    pub fn last_two_in_list(&self) -> Option<[NodeId; 2]> {
-        self.list_around().and(self.pending[self.open.last()?.first..].last_chunk().copied())
-    }
-
-    /// Makes the last child so far the only child of a new one.
-    pub fn wrap_last(&mut self, kind: Kind, field: u16) {
-        let wrapper = self.pending.pop().map(|inner| self.join(kind, field, &[inner]));
-        self.pending.extend(wrapper);
-    }
-
-    fn copy(&mut self, site: &Site, field: u16, similar: &[&Tree]) -> bool {
-        let Some(element) = self.reuse(site, field, similar) else { return false };
-        self.pending.push(element);
-        self.covered = site.bytes.end;
-        self.cuts = &self.cuts[self.cuts.partition_point(|cut| cut.range.end <= site.bytes.end)..];
-        true
-    }
-
-    fn begin(&mut self, open: Open, site: Option<Site>) -> Result<(), Limit> {
-        let (kind, built) = (open.kind, site.map(|site| self.start_element(site)));
-        self.open.push(Open { first: self.pending.len(), built, ..open });
+    fn begin(&mut self, open: Open) -> Result<(), Limit> {
+        let kind = open.kind;
+        self.open.push(Open { first: self.pending.len(), ..open });
         self.tree.depth = self.tree.depth.max(self.open.len());
         if self.tree.grammar.list(kind).is_some_and(|list| list.offside) {
             self.claim_leading_comments();
@@ -320,14 +268,15 @@ impl Builder<'_, '_> {
     }
 
     fn end(&mut self) {
-        let Some(Open { kind, field, first, broken, built, .. }) = self.open.pop() else { return };
+        let Some(Open { kind, field, first, broken, .. }) = self.open.pop() else { return };
         let grammar = self.tree.grammar;
         let traits = grammar.traits(kind);
         let Some(parent) = self.open.last_mut() else { return };
         let continues_chain = grammar.traits(parent.kind).chain && parent.first == first;
         let outer_list = grammar.list(parent.kind);
+        let continues_list = parent.kind == kind && outer_list.is_some_and(|list| list.flattens);
         let is_chain = traits.chain && self.pending[first..].iter().any(|&id| self.starts_link(id));
-        if traits.inline || (is_chain && continues_chain) {
+        if traits.inline || (is_chain && continues_chain) || continues_list {
             if traits.inline {
                 let spliced = self.pending[first..].iter().map(|&id| id as usize);
                 spliced.for_each(|id| self.tree.nodes[id].field = self.tree.nodes[id].field.max(field));
@@ -346,7 +295,6 @@ impl Builder<'_, '_> {
         if kept == first {
             return;
         }
-        let built = built.filter(|_| kept == self.pending.len());
         let mut pending = std::mem::take(&mut self.pending);
         let children = &pending[first..kept];
         let id = if is_chain { self.chain(field, children) } else { self.parent(kind, field, children) };
@@ -357,7 +305,6 @@ impl Builder<'_, '_> {
         if traits.attached {
             self.data(id).role = Role::Attached;
         }
-        built.into_iter().for_each(|built| self.offer_for_reuse(built));
     }
 
     /// Grammars without closing tokens put comments into whatever came last, though they may
@@ -398,6 +345,14 @@ impl Builder<'_, '_> {
                 self.hashes.push(child.hash.to_le_bytes());
                 weight += child.weight;
             }
+        }
+        if self.tree.grammar.list(kind).is_some_and(|list| list.renders_spaces) {
+            let spaced = children
+                .iter()
+                .zip(0_u128..)
+                .skip(1)
+                .filter(|&(&child, _)| is_rendered(self.tree.node(child).gap_before()));
+            self.hashes.extend(spaced.map(|(_, position)| position.to_le_bytes()));
         }
         let first = self.tree.children.len() as u32;
         self.tree.children.extend_from_slice(children);

@@ -54,12 +54,25 @@ pub(crate) struct Traits {
     pub(super) named: bool,
     pub uses_name: bool,
     pub uses_member: bool,
+    pub arguments: bool,
+    pub function: bool,
+    pub is_loop: bool,
+    pub exit: bool,
     pub(super) list: Option<usize>,
     pub(super) wrapper: Option<usize>,
     pub(super) sets: Vec<usize>,
     pub(super) entries: Vec<usize>,
-    pub(super) bindings: Vec<usize>,
-    pub(super) flaws: Vec<usize>,
+    pub(super) forbidden: Vec<usize>,
+    pub definitions: Vec<usize>,
+    pub owner: Option<usize>,
+    pub coupled: Vec<usize>,
+}
+
+impl Traits {
+    /// Whether some rule can give a node of this kind a key.
+    pub fn is_keyed(&self) -> bool {
+        !self.entries.is_empty()
+    }
 }
 
 pub(crate) struct Grammar {
@@ -116,12 +129,22 @@ impl Grammar {
         for (index, rule) in profile.entries.iter().enumerate() {
             mark(&rule.kinds, &|traits| traits.entries.push(index));
         }
-        for (index, rule) in profile.bindings.iter().enumerate() {
-            mark(&rule.kinds, &|traits| traits.bindings.push(index));
+        for (index, rule) in profile.definitions.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.definitions.push(index));
         }
-        for (index, rule) in profile.flaws.iter().enumerate() {
-            mark(&rule.kinds, &|traits| traits.flaws.push(index));
+        for (index, rule) in profile.forbidden.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.forbidden.push(index));
         }
+        for (index, rule) in profile.owners.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.owner = traits.owner.or(Some(index)));
+        }
+        for (index, rule) in profile.coupled.iter().enumerate() {
+            mark(&rule.kinds, &|traits| traits.coupled.push(index));
+        }
+        mark(&profile.calls.arguments, &|traits| traits.arguments = true);
+        mark(&profile.functions, &|traits| traits.function = true);
+        mark(&profile.loops, &|traits| traits.is_loop = true);
+        mark(&profile.exits, &|traits| traits.exit = true);
         let field_names = (0..=parser.field_count() as u16).map(|id| parser.field_name_for_id(id)).collect();
         Grammar { parser, dialect, profile, traits, field_names }
     }
@@ -159,9 +182,23 @@ mod tests {
         let Profile { comments, attached, literals, blocks, inline, chains, indivisible, names, .. } =
             profile;
         let mut lists = vec![comments, attached, literals, blocks, inline, chains, indivisible];
-        lists.extend([&names.uses, &names.member_uses, &names.deferred, &profile.exits]);
-        let mut conditions: Vec<&Condition> = names.unless.iter().collect();
-        let mut selectors: Vec<&Selector> = Vec::new();
+        lists.extend([&names.uses, &names.member_uses, &names.final_captures, &profile.exits]);
+        let calls = &profile.calls;
+        lists.extend([&profile.functions, &profile.loops, &calls.arguments]);
+        let tests = [&names.unless, &names.assigned, &names.shorthands, &calls.spread, &calls.optional];
+        let mut conditions: Vec<&Condition> =
+            tests.into_iter().chain([&calls.rest, &calls.implicit]).flatten().collect();
+        let mut selectors: Vec<&Selector> =
+            [&names.package, &calls.keyword, &calls.parameter_name].into_iter().flatten().collect();
+        for rule in &profile.owners {
+            lists.push(&rule.kinds);
+            conditions.extend(&rule.open);
+            selectors.push(&rule.name);
+        }
+        for rule in &profile.coupled {
+            lists.push(&rule.kinds);
+            selectors.extend([&rule.changes, &rule.gains]);
+        }
         lists.extend(profile.lists.iter().map(|rule| &rule.kinds));
         selectors.extend(profile.lists.iter().flat_map(|rule| &rule.taken));
         for rule in &profile.wrappers {
@@ -172,7 +209,7 @@ mod tests {
             lists.push(&rule.kinds);
             conditions.extend(rule.when.iter().chain(&rule.unless));
         }
-        for rule in &profile.flaws {
+        for rule in &profile.forbidden {
             lists.push(&rule.kinds);
             conditions.extend(rule.when.iter().chain(&rule.unless));
         }
@@ -181,10 +218,13 @@ mod tests {
             conditions.extend(rule.when.iter().chain(&rule.unless).chain(&rule.variants).chain(&rule.serial));
             selectors.extend(rule.key.iter().chain(&rule.defines));
         }
-        for rule in &profile.bindings {
+        for rule in &profile.definitions {
             lists.extend([&rule.kinds, &rule.scope]);
             conditions.extend(rule.when.iter().chain(&rule.unless));
-            selectors.extend(&rule.names);
+            conditions.extend(rule.constant.iter().chain(&rule.private));
+            selectors.extend(
+                rule.names.iter().chain(&rule.value).chain(&rule.parameters).chain(&rule.declared_type),
+            );
         }
         lists.extend(conditions.iter().filter_map(|condition| condition.kind.as_ref()));
         let mut kinds: Vec<&str> = lists.into_iter().flatten().map(String::as_str).collect();
@@ -193,14 +233,6 @@ mod tests {
         selectors.extend(conditions.iter().map(|condition| &condition.path));
         selectors.iter().for_each(|selector| selector.mentions(&mut kinds, &mut fields));
         (kinds, fields)
-    }
-
-    #[test]
-    fn every_binding_has_its_names_inside_it() {
-        for language in Language::all() {
-            let mut names = language.grammar().profile.bindings.iter().flat_map(|rule| &rule.names);
-            assert!(names.all(Selector::stays_inside), "{language:?}");
-        }
     }
 
     #[test]

@@ -77,7 +77,9 @@ impl Builder<'_, '_> {
 
     /// A separator with no element before it is one itself, like a hole in an array.
     fn is_element(&self, list: &ListRule, id: NodeId) -> bool {
-        self.node(id).role() == Role::Named || self.is_separator(list, id)
+        let node = self.node(id);
+        (node.role() == Role::Named && !list.trailers.iter().any(|kind| node.is(kind)))
+            || self.is_separator(list, id)
     }
 
     /// How many comments and attributes at the start belong together.
@@ -141,7 +143,7 @@ impl Builder<'_, '_> {
         let mut grouped = children[..start].to_vec();
         let mut at = start;
         while at < end {
-            let is_fold = |at: usize| self.node(children[at]).is_folded();
+            let is_fold = |at: usize| self.node(children[at]).kind() == Kind::FOLD;
             if self.is_comment(children[at]) || self.is_separator(list, children[at]) || is_fold(at) {
                 grouped.push(children[at]);
                 at += 1;

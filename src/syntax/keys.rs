@@ -8,8 +8,10 @@ use super::select::fits;
 use super::{Node, NodeId, Role};
 use crate::text::words::is_word_byte;
 
-/// A place shows this many characters of a key.
-const LONGEST_NAME: usize = 200;
+/// A place shows this many characters of a key, so that a message stays a line or two.
+const MAX_LABEL_CHARS: usize = 200;
+/// The keys of this many entries on each side of a change show whether a set is sorted there.
+pub(crate) const SORTED_NEIGHBOURS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Key {
@@ -32,6 +34,7 @@ static BY_TEXT: EntryRule = EntryRule {
     variants: None,
     serial: None,
     repeats: false,
+    tolerates_twice: false,
     order: Order::Free,
     renames: false,
     combines: false,
@@ -107,8 +110,8 @@ impl Key {
     }
 
     pub fn label(&self) -> Option<String> {
-        let mut name: String = self.name.chars().take(LONGEST_NAME).collect();
-        name.extend(self.name.chars().nth(LONGEST_NAME).map(|_| '…'));
+        let mut name: String = self.name.chars().take(MAX_LABEL_CHARS).collect();
+        name.extend(self.name.chars().nth(MAX_LABEL_CHARS).map(|_| '…'));
         Some(self.rule.label.as_ref()?.replace("{}", &name))
     }
 }

@@ -28,6 +28,14 @@ pub enum Limit {
     Comparing,
 }
 
+/// Why a text has no tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ParseError {
+    /// The grammar makes nothing of the text as a whole.
+    Unparsable,
+    Limit(Limit),
+}
+
 impl fmt::Display for Limit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

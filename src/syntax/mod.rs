@@ -1,34 +1,42 @@
-//! From text to a compact tree, and what a language says about that tree.
+//! From text to an immutable tree, and what a language says about that tree.
 //!
-//! - A [`Language`] is a tree-sitter grammar, a [`profile`] from `grammars/`, and a
-//!   [`Dialect`](dialects::Dialect) for the little that data cannot say. [`Grammar`] is the three
-//!   loaded together.
-//! - [`parse`] runs tree-sitter within the [`limits`]; `build` and `group` turn its tree into a
-//!   [`Tree`], in which a list's elements are entries that carry their comments and attributes.
-//!   A merge spares the parser the lines that [`fold`] finds, and every parse those of `numbers`.
-//!   With [`padding`], it can reuse more of another version's tree.
-//! - [`select`] finds nodes by a profile's paths. With it, [`keys`] reads an entry's key and place,
-//!   and [`names`] reads what binds and uses a name.
+//! A [`Language`] is a tree-sitter grammar, a [`profile`] from `grammars/`, and a
+//! [`Dialect`](dialects::Dialect) for the little that data cannot say. [`Grammar`] is the three loaded
+//! together. In a [`Tree`], each element of a list is wrapped in an *entry*, with its comments,
+//! attributes and separator:
+//!
+//! ```text
+//! [1, /* two */ 2]      array( "["  ENTRY(1 ",")  ENTRY(/* two */ 2)  "]" )
+//! ```
+//!
+//! | module | job |
+//! |---|---|
+//! | [`inputs`] | the trees of the versions of one file |
+//! | [`parse`], `parser`, `build`, `group` | run tree-sitter within the [`limits`], and build the tree |
+//! | `fold`, `skeleton` | spare the parser the code that no side touched; private to this folder |
+//! | [`select`] | finds nodes by a profile's paths |
+//! | [`keys`] | tells an entry from its siblings, and says where it is |
+//! | `violations` | the rules of its language that a file breaks although it parses |
 
 mod build;
 pub(crate) mod dialects;
-mod flaws;
-pub(crate) mod fold;
+mod fold;
+#[cfg(all(test, feature = "rust", feature = "c", feature = "java"))]
+mod fold_tests;
 mod grammar;
 mod group;
+pub(crate) mod inputs;
 pub(crate) mod keys;
 mod language;
 pub(crate) mod limits;
-pub(crate) mod names;
-mod numbers;
-pub(crate) mod padding;
+pub(crate) mod name_rules;
 pub(crate) mod parse;
 mod parser;
 pub(crate) mod profile;
-mod reuse;
 pub(crate) mod select;
 mod skeleton;
 mod tree;
+mod violations;
 
 pub(crate) use grammar::{Grammar, Kind};
 pub(crate) use language::Language;

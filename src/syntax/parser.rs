@@ -5,8 +5,7 @@ use std::ops::ControlFlow;
 
 use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point};
 
-use super::limits::MAX_PARSER_REPORTS;
-use super::parse::ParseError;
+use super::limits::{MAX_PARSER_REPORTS, ParseError};
 use super::{Grammar, Limit};
 use crate::text::lines::{Hunk, Lines, diff_lines};
 

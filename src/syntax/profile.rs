@@ -5,6 +5,7 @@
 use serde::Deserialize;
 
 use super::fold::FoldRules;
+use super::name_rules::{CallRules, DefinitionRule, NameRules, OwnerRule};
 use super::select::{Condition, Selector};
 
 type Kinds = Vec<String>;
@@ -39,6 +40,14 @@ pub(crate) struct Profile {
     pub modifiers: Vec<String>,
     /// Statements or expressions that control does not get past.
     pub exits: Kinds,
+    /// Functions and closures: what a `return` leaves, and what a local name is local to.
+    pub functions: Kinds,
+    /// What a `break` or `continue` leaves.
+    pub loops: Kinds,
+    /// Keywords and signs that act on the nearest function: `return`, `?`, `await`.
+    pub jumps: Vec<String>,
+    /// A function's body sees the `ordered` names around it, wherever they are defined.
+    pub late_binding: bool,
     /// An import statement lists its names flatly, so its versions merge as any other node does. And
     /// an imported name clashes with a key that has no space.
     pub flat_imports: bool,
@@ -55,12 +64,17 @@ pub(crate) struct Profile {
     #[serde(rename = "version")]
     pub versions: Vec<Location>,
     /// Without it, the parser reads every line.
-    pub folding: Option<FoldRules>,
+    pub(super) folding: Option<FoldRules>,
     pub names: NameRules,
-    #[serde(rename = "binding")]
-    pub bindings: Vec<BindingRule>,
-    #[serde(rename = "flaw")]
-    pub flaws: Vec<FlawRule>,
+    pub calls: CallRules,
+    #[serde(rename = "definition")]
+    pub definitions: Vec<DefinitionRule>,
+    #[serde(rename = "owner")]
+    pub owners: Vec<OwnerRule>,
+    #[serde(rename = "forbidden")]
+    pub forbidden: Vec<ForbiddenRule>,
+    #[serde(rename = "coupled")]
+    pub coupled: Vec<CoupledRule>,
 }
 
 /// Nodes whose children are elements, not fixed slots. A list is a sequence unless a set rule fits.
@@ -77,8 +91,14 @@ pub(crate) struct ListRule {
     pub terminators: Vec<String>,
     /// The elements start after the first of these tokens or fields; what comes before is a heading.
     pub after: Vec<String>,
+    /// Kinds that come after the elements, and are none themselves.
+    pub trailers: Kinds,
     /// The children are bare tokens, and an element is the run of them up to a separator.
     pub runs: bool,
+    /// The grammar nests such lists to the left, as in `a | b | c`. They become one.
+    pub flattens: bool,
+    /// A space between two elements on one line is text, as in JSX.
+    pub renders_spaces: bool,
     /// The elements' column is syntax.
     pub offside: bool,
     /// Names from outside its entries that none of them may define again, as a function's parameters.
@@ -98,7 +118,7 @@ pub(crate) struct SetRule {
     pub by_text: bool,
     /// Such lists are sorted by custom, so one that is too short to show it counts as sorted.
     pub sorted: bool,
-    /// Neighbours tend to belong together, so an addition beside several deleted ones is a conflict.
+    /// Two entries in the place of one are likely two new names for it, and conflict.
     pub grouped: bool,
 }
 
@@ -134,6 +154,8 @@ pub(crate) struct EntryRule {
     pub serial: Option<Condition>,
     /// The key may be there twice.
     pub repeats: bool,
+    /// The language allows the key twice, though a person would hardly mean that.
+    pub tolerates_twice: bool,
     pub order: Order,
     /// A similar entry with another key is this one renamed.
     pub renames: bool,
@@ -168,49 +190,10 @@ pub(crate) struct WrapperRule {
     pub inner: Selector,
 }
 
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct NameRules {
-    /// Leaves that use a plain name, or a member's after one of `member_prefixes`.
-    pub uses: Kinds,
-    /// Leaves that always use a member's name.
-    pub member_uses: Kinds,
-    pub member_prefixes: Vec<String>,
-    /// A leaf that meets one of these uses nothing, as the name of a keyword argument.
-    pub unless: Vec<Condition>,
-    /// What comes before a name that is used inside a literal.
-    pub interpolations: Vec<String>,
-    /// Code that runs later, and so sees the `ordered` names around it wherever they are bound.
-    pub deferred: Kinds,
-    /// A plain name can mean a member, as in Java.
-    pub implicit_members: bool,
-    /// An import can matter without its name being used, as that of a Rust trait does.
-    pub unnamed_imports: bool,
-}
-
-/// What brings a name into scope. Every rule that fits applies.
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct BindingRule {
-    pub kinds: Kinds,
-    pub when: Vec<Condition>,
-    pub unless: Vec<Condition>,
-    /// The leaves that hold the names.
-    pub names: Vec<Selector>,
-    /// The name is visible in the nearest node of these kinds, this one included, or else the file.
-    pub scope: Kinds,
-    /// It is visible only after this node starts.
-    pub ordered: bool,
-    /// It is a member's name, visible in the whole file.
-    pub member: bool,
-    /// Names that start with a capital are not bound, as in Rust's patterns.
-    pub lowercase: bool,
-}
-
 /// Nodes that the grammar takes and the language does not.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct FlawRule {
+pub(crate) struct ForbiddenRule {
     pub kinds: Kinds,
     #[serde(default)]
     pub when: Vec<Condition>,
@@ -220,7 +203,23 @@ pub(crate) struct FlawRule {
     pub says: String,
 }
 
+/// Two parts of a node, of which one says what the other means: a condition and its `else`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CoupledRule {
+    pub kinds: Kinds,
+    /// If one side changes what this finds,
+    pub changes: Selector,
+    /// the other side may not add to what this finds.
+    pub gains: Selector,
+}
+
 impl Profile {
+    /// Whether it is a language of code, not of data.
+    pub fn has_names(&self) -> bool {
+        !self.names.uses.is_empty()
+    }
+
     pub fn has_offside_rule(&self) -> bool {
         self.lists.iter().any(|list| list.offside)
     }
@@ -236,11 +235,17 @@ impl Profile {
             ($($($field:ident).+),*) => { $(self.$($field).+.extend(parent.$($field).+);)* };
         }
         append!(comments, loose_comments, doc_comments, attached, literals, blocks, inline, chains, links);
-        append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, bindings);
-        append!(names.uses, names.member_uses, names.member_prefixes, names.unless, names.interpolations);
-        append!(names.deferred, exits, flaws);
+        append!(indivisible, connectives, modifiers, lists, sets, entries, wrappers, versions, exits);
+        append!(functions, loops, jumps, definitions, owners, forbidden, coupled);
+        append!(names.uses, names.member_uses, names.member_prefixes, names.receivers, names.unless);
+        append!(names.assigned, names.shorthands, names.interpolations);
+        append!(calls.arguments, calls.spread, calls.optional, calls.rest, calls.implicit);
+        self.names.builtins = format!("{} {}", self.names.builtins, parent.names.builtins);
+        self.calls.parameter_name = self.calls.parameter_name.take().or(parent.calls.parameter_name);
+        self.calls.keyword = self.calls.keyword.take().or(parent.calls.keyword);
         self.folding = self.folding.take().or(parent.folding);
         self.flat_imports |= parent.flat_imports;
+        self.late_binding |= parent.late_binding;
         self.names.implicit_members |= parent.names.implicit_members;
         self.place_separator = self.place_separator.take().or(parent.place_separator);
     }

@@ -13,13 +13,14 @@
 //! | `*`, `0`, `-1` | the named children, the one with that number, the last |
 //! | `.`, `..` | this node, its parent |
 //! | `..kind,kind` | the nearest node above this one that is of one of those kinds |
-//! | `<`, `-` | the siblings before this node, the named one just before it |
+//! | `<`, `-`, `>` | the siblings before this node, the named one just before it, and just after it |
+//! | `'word` | the children that have this text |
 //! | `^` | what is attached to this node, such as its attributes |
 
 use bstr::ByteSlice;
 use serde::Deserialize;
 
-use super::{Node, Role};
+use super::{Kind, Node, Role};
 use crate::text::words::words;
 
 #[derive(Debug)]
@@ -29,6 +30,7 @@ enum Step {
     Child(String),
     Descendant(String),
     Is(String),
+    Token(String),
     Named,
     Nth(usize),
     Last,
@@ -37,6 +39,7 @@ enum Step {
     Around(Vec<String>),
     Earlier,
     Previous,
+    Next,
     Attached,
 }
 
@@ -63,6 +66,7 @@ impl Step {
             ".." => Step::Parent,
             "<" => Step::Earlier,
             "-" => Step::Previous,
+            ">" => Step::Next,
             "-1" => Step::Last,
             "^" => Step::Attached,
             _ => (text.parse().ok().map(Step::Nth))
@@ -72,6 +76,7 @@ impl Step {
                 .or_else(|| prefixed("@@", Step::Descendant))
                 .or_else(|| prefixed("@", Step::Child))
                 .or_else(|| prefixed("=", Step::Is))
+                .or_else(|| prefixed("'", Step::Token))
                 .or_else(|| text.strip_suffix('+').map(|field| Step::Innermost(field.into())))
                 .unwrap_or_else(|| Step::Field(text.into())),
         }
@@ -84,6 +89,9 @@ impl Step {
             Step::Field(field) => return node.fields(field).any(stops),
             Step::Child(kind) => return node.elements().filter(|child| child.is(kind)).any(stops),
             Step::Descendant(kind) => return node.descendants().filter(|inner| inner.is(kind)).any(stops),
+            Step::Token(text) => {
+                return node.elements().filter(|child| child.text() == text.as_bytes()).any(stops);
+            }
             Step::Named => return node.named_elements().any(stops),
             Step::Attached => return node.attachments().any(stops),
             Step::Earlier => {
@@ -96,10 +104,12 @@ impl Step {
             Step::Is(kind) => node.is(kind).then_some(node),
             Step::Nth(index) => node.named_elements().nth(*index),
             Step::Last => node.parts().rev().filter_map(Node::core).find(is_named),
-            Step::Previous => {
+            Step::Previous | Step::Next => {
+                let direction = if matches!(self, Step::Next) { 1 } else { -1 };
                 let own = node.parent().filter(|parent| parent.is_entry()).unwrap_or(node);
-                let earlier = std::iter::successors(own.sibling(-1), |sibling| sibling.sibling(-1));
-                earlier.filter_map(Node::core).find(is_named)
+                let beyond =
+                    std::iter::successors(own.sibling(direction), |sibling| sibling.sibling(direction));
+                beyond.filter_map(Node::core).find(is_named)
             }
             Step::Here => Some(node),
             Step::Parent => node.owner(),
@@ -108,6 +118,24 @@ impl Step {
             }
         };
         only.is_some_and(stops)
+    }
+
+    /// The folds in which this step might have found more.
+    fn passed_folds<'a>(&self, node: Node<'a>) -> Vec<Node<'a>> {
+        let mut seen = Vec::new();
+        match self {
+            Step::Descendant(_) => seen.extend(node.descendants()),
+            Step::Named | Step::Child(_) => seen.extend(node.elements()),
+            // A field of a list's heading is not one of its entries too.
+            Step::Field(field) if node.field(field).is_none_or(|own| own.parent() != Some(node)) => {
+                seen.extend(node.elements());
+            }
+            Step::Nth(index) => seen.extend(node.named_elements().take(index + 1)),
+            Step::Last => seen.extend(node.named_elements().last()),
+            _ => {}
+        }
+        seen.retain(|node| node.kind() == Kind::FOLD);
+        seen
     }
 }
 
@@ -128,6 +156,12 @@ impl Selector {
         found
     }
 
+    pub fn first<'a>(&self, from: Node<'a>) -> Option<Node<'a>> {
+        let mut found = None;
+        self.any(from, |node| found.replace(node).is_none());
+        found
+    }
+
     /// Whether one of the nodes that it finds passes a test.
     fn any<'a>(&self, from: Node<'a>, mut passes: impl FnMut(Node<'a>) -> bool) -> bool {
         let answer = |steps: &Vec<Step>| {
@@ -141,13 +175,21 @@ impl Selector {
         self.alternatives.iter().find_map(answer).unwrap_or(false)
     }
 
-    /// Whether it finds nothing outside the node that it starts from.
-    #[cfg(test)]
-    pub(super) fn stays_inside(&self) -> bool {
-        let leaves = |step: &Step| {
-            matches!(step, Step::Parent | Step::Around(_) | Step::Earlier | Step::Previous | Step::Attached)
-        };
-        !self.alternatives.iter().flatten().any(leaves)
+    /// The folds in which this path might have found more.
+    pub(super) fn passed_folds<'a>(&self, from: Node<'a>) -> Vec<Node<'a>> {
+        let mut folds = Vec::new();
+        for steps in &self.alternatives {
+            for (taken, step) in steps.iter().enumerate() {
+                any_at_end(&steps[..taken], from, &mut |node| {
+                    folds.extend(step.passed_folds(node));
+                    false
+                });
+            }
+            if any_at_end(steps, from, &mut |_| true) {
+                break;
+            }
+        }
+        folds
     }
 
     /// The kinds and the fields that it names, for the test of the profiles.
@@ -181,6 +223,9 @@ pub(crate) struct Condition {
     pub(super) kind: Option<Vec<String>>,
     /// It is in one of these fields of its parent.
     pub(super) field: Option<Vec<String>>,
+    /// Its parent is of one of these kinds.
+    #[serde(rename = "in")]
+    parent: Option<Vec<String>>,
 }
 
 impl Condition {
@@ -191,6 +236,10 @@ impl Condition {
 
     pub fn holds(&self, node: Node) -> bool {
         self.may_hold(node) && self.path.any(node, |found| self.is_passed_by(found))
+    }
+
+    pub(super) fn passed_folds<'a>(&self, from: Node<'a>) -> Vec<Node<'a>> {
+        if self.may_hold(from) { self.path.passed_folds(from) } else { Vec::new() }
     }
 
     fn may_hold(&self, node: Node) -> bool {
@@ -207,14 +256,18 @@ impl Condition {
             && any(&self.starts, |text| node.text().starts_with(text.as_bytes()))
             && any(&self.kind, |kind| node.is(kind))
             && any(&self.field, |field| node.field_name() == Some(field))
+            && any(&self.parent, |kind| node.owner().is_some_and(|parent| parent.is(kind)))
             && any(&self.has, has_word)
     }
 }
 
 /// Whether all of `when` hold for a node, and none of `unless`.
-pub(super) fn fits(when: &[Condition], unless: &[Condition], node: Node) -> bool {
-    when.iter().all(|condition| condition.holds(node))
-        && !unless.iter().any(|condition| condition.holds(node))
+pub(crate) fn fits(when: &[Condition], unless: &[Condition], node: Node) -> bool {
+    when.iter().all(|condition| condition.holds(node)) && !any_holds(unless, node)
+}
+
+pub(crate) fn any_holds(conditions: &[Condition], node: Node) -> bool {
+    conditions.iter().any(|condition| condition.holds(node))
 }
 
 #[cfg(all(test, feature = "json"))]

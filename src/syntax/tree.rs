@@ -3,18 +3,16 @@
 //! Between any two siblings there is only white space. The root's first and last children are empty
 //! leaves at the two ends of the file, so that the same holds there.
 
-use std::cell::RefCell;
 use std::fmt;
 use std::ops::Range;
-
-use foldhash::HashSet;
 
 use super::grammar::Traits;
 use super::parser::Parsed;
 use super::profile::ListRule;
-use super::reuse::Reusable;
+use super::skeleton::Skeleton;
 use super::{Grammar, Kind};
-use crate::text::lines::{indentation, line_start};
+use crate::text::lines::{count_newlines, indentation, line_start};
+use crate::text::words::tokens;
 
 /// Children come before their parent, so the root has the highest number. Leaves are in the text's order.
 pub(crate) type NodeId = u32;
@@ -56,14 +54,12 @@ pub(crate) struct Tree<'t> {
     pub text: &'t [u8],
     pub grammar: &'static Grammar,
     pub(super) parsed: Parsed<'t>,
-    pub(super) reusable: Reusable,
+    pub(super) skeleton: Skeleton,
     pub(super) nodes: Vec<NodeData>,
     pub(super) children: Vec<NodeId>,
     /// Where the parser met errors.
     pub errors: Vec<Range<usize>>,
     pub depth: usize,
-    /// The folds whose nodes something would have looked at.
-    pub(super) missed_folds: RefCell<HashSet<NodeId>>,
 }
 
 impl Tree<'_> {
@@ -171,6 +167,11 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn list_rule(self) -> Option<&'static ListRule> {
         self.grammar().list(self.kind())
+    }
+
+    /// Whether it is a list of statements or items, which have no separator between them.
+    pub fn is_block(self) -> bool {
+        self.list_rule().is_some_and(|list| list.separator.is_none())
     }
 
     /// Whether it is an expression that conflicts when both sides change it.
@@ -306,9 +307,21 @@ impl<'a> Node<'a> {
         self.kind() == Kind::ENTRY
     }
 
-    /// Whether it is a fold, or the entry of one. Its separators are part of its text.
-    pub fn is_folded(self) -> bool {
-        self.core().is_some_and(|core| core.kind() == Kind::FOLD)
+    /// Whether it is an entry that needs its list's separator between it and the next.
+    pub fn takes_separator(self) -> bool {
+        self.is_entry() && self.core().is_some_and(|core| core.kind() != Kind::FOLD)
+    }
+
+    /// Whether it is a leaf whose lines must keep their indentation, wherever it goes.
+    pub fn is_verbatim(self) -> bool {
+        self.traits().literal || self.kind() == Kind::FOLD
+    }
+
+    /// Whether a node of another tree is the same code, whatever its layout.
+    pub fn is_same_code(self, other: Node) -> bool {
+        // Hashes compare only between trees that have the same folds.
+        let differ_in_folds = self.tree.skeleton.cuts().len() != other.tree.skeleton.cuts().len();
+        self.hash() == other.hash() || (differ_in_folds && tokens(self.text()).eq(tokens(other.text())))
     }
 
     /// The element inside an entry, unless it holds only comments. Any other node is its own core.
@@ -357,21 +370,33 @@ impl<'a> Node<'a> {
     }
 
     pub fn fields(self, name: &str) -> impl Iterator<Item = Node<'a>> {
-        let is_it = move |child: &Node| child.field_name() == Some(name);
-        // A field of a list's heading is not one of its entries too, so no fold can hide more of it.
-        let heading = self.list_rule().map(|_| self.children().take_while(|child| !child.is_entry()));
-        let count = heading.filter(|heading| heading.clone().any(|child| is_it(&child))).map(Iterator::count);
-        elements_among(self.children().take(count.unwrap_or(usize::MAX))).filter(is_it)
+        self.elements().filter(move |child| child.field_name() == Some(name))
     }
 
     pub fn field(self, name: &str) -> Option<Node<'a>> {
         self.fields(name).next()
     }
 
+    /// Its kind and line, for the log.
+    pub fn describe(self) -> String {
+        let kind = self.core().map_or("comment", Node::kind_name);
+        format!(
+            "line {}, {}",
+            count_newlines(&self.tree.text[..self.start()]) + 1,
+            if kind.is_empty() { "token" } else { kind }
+        )
+    }
+
     /// The white space before it.
     pub fn gap_before(self) -> &'a [u8] {
         let before = &self.tree.text[..self.start()];
         &before[before.trim_ascii_end().len()..]
+    }
+
+    /// Whether it is a child of a list such as a JSX element's, with a space before it that readers see.
+    pub fn follows_rendered_space(self) -> bool {
+        let list = self.parent().filter(|list| list.list_rule().is_some_and(|rule| rule.renders_spaces));
+        list.is_some_and(|list| list.start() < self.start()) && is_rendered(self.gap_before())
     }
 
     pub fn starts_line(self) -> bool {
@@ -395,11 +420,13 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Where spaces are text at all, white space that holds a line break is still layout.
+pub(crate) fn is_rendered(gap: &[u8]) -> bool {
+    !gap.is_empty() && !gap.contains(&b'\n')
+}
+
 fn elements_among<'a>(children: impl Iterator<Item = Node<'a>>) -> impl Iterator<Item = Node<'a>> {
-    let elements = children
-        .filter_map(Node::core)
-        .filter(|child| !matches!(child.role(), Role::Comment | Role::Separator));
-    elements.inspect(|element| element.miss_if_folded())
+    children.filter_map(Node::core).filter(|child| !matches!(child.role(), Role::Comment | Role::Separator))
 }
 
 impl PartialEq for Node<'_> {

@@ -118,7 +118,8 @@ fn an_edited_file_with_nothing_to_gain_is_not_rewritten() {
 
 #[test]
 fn an_edit_does_not_hide_that_a_name_was_removed() {
-    let versions = joined(["fn old() {}\n", "", "fn old() {}\n"], ["", "fn a() {}\n", "fn b() { old() }\n"]);
+    let versions =
+        joined(["fn old() {}\n", "", "fn old() {}\n"], ["", "fn a() { dig() }\n", "fn b() { old() }\n"]);
     let sandbox = stopped("merge", versions);
     sandbox.edit("a.rs", "fn two()", "fn second()");
     sandbox.pleach(&["resolve"]).exits(1).says("`old` removed in HEAD");

@@ -5,7 +5,7 @@ use std::ops::{Index, Range};
 
 use bstr::ByteSlice;
 
-use crate::syntax::{Kind, Node};
+use crate::syntax::Node;
 use crate::text::lines::{Lines, indentation};
 use crate::text::{Side, Sides};
 
@@ -69,9 +69,7 @@ impl<'a> Shift<'a> {
         if !self.changes_nothing() && text[range.clone()].contains(&b'\n') {
             let inner =
                 node.descendants_while(|outer| outer.start() < range.end && range.start < outer.end());
-            for literal in inner.filter(|leaf| {
-                (leaf.traits().literal || leaf.kind() == Kind::FOLD) && range.contains(&leaf.start())
-            }) {
+            for literal in inner.filter(|leaf| leaf.is_verbatim() && range.contains(&leaf.start())) {
                 self.copy(&text[done..literal.start()], out);
                 out.extend_from_slice(literal.text());
                 done = literal.end();

@@ -2,9 +2,8 @@
 //!
 //! Separators and white space are not merged as text: [`spacing`] derives them from the versions
 //! in which the neighbours meet, and [`indent`] moves lines that land at another depth. A tree
-//! with clashes is written once for each [`View`]; [`conflicts`] joins those into one draft.
+//! with clashes is written once for each [`View`].
 
-pub(super) mod conflicts;
 mod indent;
 mod spacing;
 
@@ -16,28 +15,20 @@ pub(super) use indent::Shift;
 
 use super::Reason;
 use super::plan::{Clash, Content, Graft, GraftMode, Item, Part, collect_grafts};
-use crate::syntax::{Kind, Node, NodeId, Role};
+use crate::syntax::{Node, NodeId, Role};
 use crate::text::lines::{Lines, indentation, line_start};
 use crate::text::{Side, Sides};
+use crate::verify::Placed;
 use indent::Frames;
 use spacing::Spacing;
 
 /// Which runs of each clash are written, in order.
 pub(super) type View = &'static [Side];
 
-/// A node as the merger meant it, for the verifier to look for.
-pub(super) struct Placed {
-    pub range: Range<usize>,
-    /// `None` for a leaf, whose kind depends on where it stands, and for merged text.
-    pub kind: Option<Kind>,
-    /// Known for a node that was copied whole.
-    pub hash: Option<u128>,
-}
-
 #[derive(Default)]
 pub(super) struct Emitted<'p, 'a> {
     pub text: Vec<u8>,
-    pub placed: Vec<Placed>,
+    pub placed: Vec<Placed<'a>>,
     /// What was merged from parts, with its node in the base. Inner nodes come first.
     pub merged: Vec<(Range<usize>, NodeId)>,
     pub clashes: Vec<(Range<usize>, &'p Clash<'a>)>,
@@ -160,8 +151,10 @@ impl<'p, 'a> Emitter<'p, 'a> {
         else {
             return steps.push(Step::Write(child));
         };
-        let (appended, replacing): (Vec<&Graft>, Vec<&Graft>) =
-            grafts.into_iter().partition(|graft| graft.mode == GraftMode::Append);
+        let with_mode = |mode: GraftMode| grafts.iter().filter(move |graft| graft.mode == mode);
+        with_mode(GraftMode::Prepend).for_each(|graft| self.flatten(&graft.items, true, steps));
+        let replacing: Vec<&Graft> =
+            with_mode(GraftMode::Replace).chain(with_mode(GraftMode::Flag)).copied().collect();
         match replacing.split_first() {
             Some((graft, rivals)) => {
                 self.flatten(&graft.items, true, steps);
@@ -171,7 +164,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
             }
             None => steps.push(Step::Write(child)),
         }
-        appended.into_iter().for_each(|graft| self.flatten(&graft.items, true, steps));
+        with_mode(GraftMode::Append).for_each(|graft| self.flatten(&graft.items, true, steps));
     }
 
     fn write_steps(
@@ -206,13 +199,12 @@ impl<'p, 'a> Emitter<'p, 'a> {
         }
     }
 
+    /// Writes a list's separator, with the space before it that the list's others have, as in `a | b`.
     fn write_separator(&mut self, list: Option<Node>) {
-        self.out.text.extend(
-            list.and_then(Node::list_rule)
-                .and_then(|list| list.separator.as_deref())
-                .unwrap_or_default()
-                .bytes(),
-        );
+        let Some((list, rule)) = list.zip(list.and_then(Node::list_rule)) else { return };
+        let spaced = list.children().find_map(Node::separator).filter(|_| rule.flattens);
+        self.out.text.extend(spaced.map_or(&[][..], Node::gap_before));
+        self.out.text.extend(rule.separator.as_deref().unwrap_or_default().bytes());
     }
 
     fn write_child(&mut self, child: Child<'p, 'a>, outer: &Frames<'a>, separated: bool) {
@@ -223,7 +215,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
         let own = (!is_flat_copy).then(|| self.frames_at(&child, outer)).flatten();
         let frames = own.as_ref().unwrap_or(outer);
         let node = child.sample;
-        let mut hash = None;
+        let mut copy_of = None;
         match child.content {
             Content::Copy(side) if !self.in_clash && self.above_grafts.contains(&node) => {
                 let mut steps = Vec::new();
@@ -232,7 +224,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
             }
             Content::Copy(side) => {
                 self.copy(node, &frames[*side], separated);
-                hash = Some(node.hash());
+                copy_of = Some(node);
                 if child.reason == Some(Reason::NewestVersion) {
                     self.out
                         .overruled
@@ -248,7 +240,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
             }
         }
         let range = start..self.out.text.len();
-        if let (Some(base), None) = (child.origin.base, hash) {
+        if let (Some(base), None) = (child.origin.base, copy_of) {
             self.out.merged.push((range.clone(), base.id));
         }
         self.out.reasons.extend(child.reason.map(|reason| (range.clone(), reason)));
@@ -257,7 +249,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
             self.out.placed.push(Placed {
                 range,
                 kind: (!node.is_leaf() && !is_text).then(|| node.kind()),
-                hash,
+                copy_of,
             });
         }
     }
@@ -290,7 +282,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
         shift.copy_range(core, core.range(), &mut self.out.text);
         if !self.in_clash {
             let kind = (!core.is_leaf()).then(|| core.kind());
-            self.out.placed.push(Placed { range: start..self.out.text.len(), kind, hash: Some(core.hash()) });
+            self.out.placed.push(Placed { range: start..self.out.text.len(), kind, copy_of: Some(core) });
         }
         let mut rest = core.end();
         match node.separator() {

@@ -110,8 +110,12 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
     pub fn write_gap_before(&self, index: usize, out: &mut Vec<u8>) {
         let Some(previous) = index.checked_sub(1) else { return };
         let (left, right) = (self.here(previous), self.here(index));
-        let mut gap =
-            self.shared_gap(left, right, index).unwrap_or_else(|| self.derived_gap(left, right, index));
+        let gap =
+            self.changed_rendered_gap(left, right, index).or_else(|| self.shared_gap(left, right, index));
+        let mut gap = gap.unwrap_or_else(|| self.derived_gap(left, right, index));
+        if self.follows_a_new_block(left, right, previous) {
+            gap = Gap { breaks: 0, text: b" ".to_vec() };
+        }
         if gap.breaks == 0 && self.ends_in_line_comment(&self.children[previous]) {
             let usual = indentation(&out[line_start(out, out.len())..]);
             gap.text = [b"\n", self.margin.as_deref().unwrap_or(usual)].concat();
@@ -121,6 +125,52 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
             gap.text.push(b' ');
         }
         out.extend(gap.text);
+    }
+
+    /// Whether one side added a child, such as an `else`, after a statement that the other side put in
+    /// braces, with the opening one on the line before.
+    fn follows_a_new_block(
+        &self,
+        left: Sides<Option<Node>>,
+        right: Sides<Option<Node>>,
+        previous: usize,
+    ) -> bool {
+        let block = self.children[previous].sample;
+        let adds_after_no_block = |side: Side| {
+            right[side].is_some()
+                && right[side.other()].is_none()
+                && left[side].is_some_and(|own| !own.is_block())
+        };
+        self.list.is_none()
+            && block.text().starts_with(b"{")
+            && !block.starts_line()
+            && Side::BRANCHES.into_iter().any(adds_after_no_block)
+    }
+
+    /// Where spaces are text, a side's change of the gap at this place counts, even if the other side
+    /// replaced a neighbour.
+    fn changed_rendered_gap(
+        &self,
+        left: Sides<Option<Node<'a>>>,
+        right: Sides<Option<Node<'a>>>,
+        index: usize,
+    ) -> Option<Gap> {
+        self.list.filter(|list| list.renders_spaces)?;
+        let after_left = left.complete().and_then(|left| left.map(|node| node.sibling(1)).complete());
+        let is_replacement = |next: &Sides<Node>| {
+            // A side that inserted a child here has the old neighbour, and the old gap, further on.
+            Side::BRANCHES
+                .into_iter()
+                .all(|side| right[side] == Some(next[side]) || next[side].hash() == next.base.hash())
+        };
+        let at = right.complete().or(after_left.filter(is_replacement))?;
+        let gaps = Sides::from_fn(|side| self.gap(side, at[side], index));
+        let changer = Side::BRANCHES
+            .into_iter()
+            .find(|&side| gaps[side] != gaps.base && gaps[side.other()] == gaps.base)?;
+        let inserts_before =
+            Side::BRANCHES.into_iter().any(|side| left[side].is_some() && left[side] != at[side].sibling(-1));
+        (!inserts_before).then(|| gaps[changer].clone())
     }
 
     /// The gap in the sides that have these two next to each other.
@@ -239,17 +289,22 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
 
     pub fn needs_separator(&self, index: usize) -> bool {
         let child = &self.children[index];
-        let Some(list) = self.list.filter(|list| list.separator.is_some() && is_element(child.sample)) else {
+        let Some(list) = self.list.filter(|list| list.separator.is_some() && child.sample.takes_separator())
+        else {
             return false;
         };
-        if child.sample.is_folded() {
-            return false;
-        }
         let is_last = Some(index) == self.last_element;
         if !is_last && !list.separator_optional {
             return true;
         }
         let last_of = |side: Side| self.parents[side]?.children().rev().find(|&child| is_element(child));
+        let ends_itself = |entry: Node| {
+            entry.core().is_some_and(|core| core.text().ends_with(b"}") || core.text().ends_with(b";"))
+        };
+        let is_block = child.origin.map(|entry| entry.map(ends_itself)).settle_known().unwrap_or(false);
+        if !is_last && list.separator_inside && !is_block {
+            return true;
+        }
         let has_separator = |entry: Node| entry.separator().is_some();
         let here = self.here(index);
         // The versions in which it stands as it does now, last or not, know best.
@@ -258,10 +313,6 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
         });
         let trailing =
             || Sides::from_fn(|side| last_of(side).map(has_separator)).settle_known().unwrap_or(false);
-        let is_block = child
-            .sample
-            .core()
-            .is_some_and(|core| core.text().ends_with(b"}") || core.text().ends_with(b";"));
         match (own.ours.or(own.theirs).and(own.map(|node| node.map(has_separator)).settle_known()), is_last) {
             (Some(own), _) => own,
             (None, true) if list.separator_optional && self.vertical.settle_known() == Some(true) => {
@@ -271,11 +322,7 @@ impl<'s, 'p, 'a> Spacing<'s, 'p, 'a> {
             (None, false) => {
                 let mut others = self.parents.iter().flatten().flat_map(|list| list.children());
                 has_separator(child.sample)
-                    || (!is_block
-                        && (others.any(has_separator)
-                            || !child.sample.starts_line()
-                            || list.separator_inside
-                            || list.runs))
+                    || (!is_block && (others.any(has_separator) || !child.sample.starts_line() || list.runs))
             }
         }
     }

@@ -1,18 +1,25 @@
-//! Notices that a side swapped the branches of a statement. Slots pair by their place, so the other
-//! side's edit would land in the wrong one.
+//! Rule: **an edit does not stay behind when its branch is swapped.** Branches pair by their place, so it
+//! would land in the wrong one. A branch that is swapped unchanged is followed as a survivor.
+//!
+//! ```text
+//! base    if dry { sow(1); } else { wait(); }
+//! ours    if !dry { wait(); } else { sow(1); log(); }      conflict
+//! theirs  if dry { sow(2); } else { wait(); }
+//! ```
 
-use super::Reconciler;
+use super::context::Reconciler;
+use super::survivors::Survivor;
 use crate::syntax::Node;
 use crate::text::{Side, Sides};
 
-/// A statement with more branches than this has only its first ones compared.
-const MOST_BRANCHES: usize = 8;
+/// Each branch is compared with all others, so only the first ones of a long `else if` are.
+const MAX_BRANCHES_COMPARED: usize = 8;
 
 /// The outermost lists of statements in a node.
 fn branches(node: Node<'_>) -> Vec<Node<'_>> {
     let outermost = node.descendants_while(|inner| inner.list_rule().is_none());
     let blocks = outermost.filter(|inner| inner.list_rule().is_some_and(|list| list.separator.is_none()));
-    blocks.take(MOST_BRANCHES).collect()
+    blocks.take(MAX_BRANCHES_COMPARED).collect()
 }
 
 impl<'a> Reconciler<'a> {
@@ -39,6 +46,7 @@ impl<'a> Reconciler<'a> {
                         })
                 };
                 old.hash() != in_its_place.hash()
+                    && !matches!(self.survivor(old, swapper), Survivor::At(_))
                     && edited.iter().all(|kept| kept.hash() != old.hash())
                     && new.iter().any(is_closer)
             })

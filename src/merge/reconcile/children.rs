@@ -2,41 +2,23 @@
 
 use std::rc::Rc;
 
-use foldhash::HashMap;
-
-use super::Reconciler;
-use super::imports::ImportPlan;
-use super::region::Refusal;
+use super::context::{Reconciler, decided};
+use super::siblings::Siblings;
 use crate::diff::{Alignment, Edit};
-use crate::merge::Cause;
 use crate::merge::plan::{Clash, Item};
 use crate::syntax::Node;
-use crate::syntax::keys::{Key, set_rule};
-use crate::syntax::profile::{Order, SetRule};
+use crate::syntax::keys::set_rule;
 use crate::text::line_merge::{Region, regions};
-use crate::text::lines::Hunk;
 use crate::text::{Side, Sides};
-
-/// The children of one node in its three versions, and how they correspond.
-pub(super) struct Siblings<'r, 'a> {
-    pub reconciler: &'r Reconciler<'a>,
-    pub parents: Sides<Option<Node<'a>>>,
-    /// The parent in some version.
-    pub parent: Node<'a>,
-    pub nodes: Sides<Vec<Node<'a>>>,
-    /// From the base to each side.
-    pub alignments: Sides<Rc<Alignment>>,
-    pub hunks: Sides<Vec<Hunk>>,
-    /// Why the order is free, if it is in all versions.
-    pub set: Option<&'static SetRule>,
-    /// For a child that both sides added, its position in the other side.
-    pub twins: Sides<HashMap<usize, usize>>,
-    pub imports: ImportPlan<'a>,
-}
+use crate::verify::Cause;
 
 impl<'a> Reconciler<'a> {
     /// `None` if the whole node is to be one conflict.
-    pub(super) fn merge_children(&self, parents: Sides<Option<Node<'a>>>) -> Option<Vec<Item<'a>>> {
+    pub(super) fn merge_children(
+        &self,
+        parents: Sides<Option<Node<'a>>>,
+        combines: bool,
+    ) -> Option<Vec<Item<'a>>> {
         let parent = parents.base.or(parents.ours)?;
         let nodes: Sides<Vec<Node>> =
             parents.map(|parent| parent.into_iter().flat_map(Node::parts).collect());
@@ -46,12 +28,24 @@ impl<'a> Reconciler<'a> {
             (_, None) => Rc::new(Alignment::unrelated(0, nodes[side].len())),
         });
         let mut rules = parents.iter().flatten().map(|&list| set_rule(list, self.differ.file_name));
-        let set = rules.next().flatten().filter(|_| rules.all(|rule| rule.is_some()));
+        let set = rules
+            .next()
+            .flatten()
+            .filter(|&first| rules.all(|rule| rule.is_some_and(|rule| std::ptr::eq(rule, first))));
         let hunks = alignments.as_ref().map(|alignment| alignment.hunks());
         let (twins, imports) = Default::default();
-        let mut siblings =
-            Siblings { reconciler: self, parents, parent, nodes, alignments, hunks, set, twins, imports };
-        siblings.miss_loose_folds();
+        let mut siblings = Siblings {
+            reconciler: self,
+            parents,
+            parent,
+            nodes,
+            alignments,
+            hunks,
+            set,
+            twins,
+            imports,
+            combines,
+        };
         if siblings.guesses_among_equals() {
             return None;
         }
@@ -87,17 +81,6 @@ impl<'a> Siblings<'_, 'a> {
         (done..self.nodes.base.len()).for_each(|kept| self.merge_base_child(kept, &mut items));
         self.rehome_additions(&mut items);
         Some(items)
-    }
-
-    /// Notes the folds that left their place in this list.
-    fn miss_loose_folds(&self) {
-        for side in Side::BRANCHES {
-            for hunk in &self.hunks[side] {
-                let changed =
-                    self.nodes.base[hunk.old.clone()].iter().chain(&self.nodes[side][hunk.new.clone()]);
-                changed.for_each(|node| node.miss_if_folded());
-            }
-        }
     }
 
     fn moves(&self) -> Vec<Move> {
@@ -139,7 +122,28 @@ impl<'a> Siblings<'_, 'a> {
     }
 
     fn settle_or_clash(&self, region: &Region) -> Option<Vec<Item<'a>>> {
-        self.settle(region).map_or_else(|Refusal(cause)| self.clash(region, cause), Some)
+        let near = self.nodes.base.get(region.base.start).copied().unwrap_or(self.parent);
+        match self.settle(region) {
+            Ok(items) => {
+                if Side::BRANCHES.into_iter().all(|side| !self.hunks_in(side, region).is_empty()) {
+                    decided(
+                        near,
+                        "both sides changed the children here, and their changes do not get in each other's way",
+                    );
+                }
+                Some(items)
+            }
+            Err(cause) => {
+                decided(
+                    near,
+                    &format!(
+                        "conflict among the children here: {}",
+                        cause.describe(&self.reconciler.options.labels)
+                    ),
+                );
+                self.clash(region, cause)
+            }
+        }
     }
 
     fn clash(&self, region: &Region, cause: Cause) -> Option<Vec<Item<'a>>> {
@@ -159,14 +163,6 @@ impl<'a> Siblings<'_, 'a> {
         (!holds_a_move && !splits_entry).then(|| vec![Item::Clash(Clash { runs, cause, at })])
     }
 
-    /// A child of the base in every version that still has it.
-    pub fn versions_of(&self, base: usize) -> Sides<Option<Node<'a>>> {
-        Sides::from_fn(|side| match side {
-            Side::Base => Some(self.nodes.base[base]),
-            _ => self.alignments[side].old[base].partner().map(|at| self.nodes[side][at]),
-        })
-    }
-
     /// Merges a child of the base that both sides still have.
     pub fn merge_base_child(&self, base: usize, out: &mut Vec<Item<'a>>) {
         let versions = self.versions_of(base);
@@ -175,15 +171,5 @@ impl<'a> Siblings<'_, 'a> {
         {
             self.reconciler.merge(versions, out);
         }
-    }
-
-    pub fn key(&self, node: Node) -> Option<Key> {
-        Key::within(node, self.set)
-    }
-
-    /// The key of a child whose position means nothing.
-    pub fn free_key(&self, node: Node) -> Option<Key> {
-        let in_set = self.set.is_some() || self.parent.is_entry();
-        in_set.then(|| self.key(node)).flatten().filter(|key| key.rule.order != Order::Fixed)
     }
 }

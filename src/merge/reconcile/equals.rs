@@ -1,8 +1,14 @@
-//! Among equal neighbours, as in `dig(0, 0, 0)`, no diff can tell which one a side took out or put in.
+//! Rule: **among equal neighbours, no diff can tell which one a side took out or put in.**
+//!
+//! ```text
+//! base    dig(0, 0, 0)
+//! ours    dig(0, 0)         conflict: which `0` went?
+//! theirs  dig(0, 5, 0)
+//! ```
 
 use std::ops::Range;
 
-use super::children::Siblings;
+use super::siblings::Siblings;
 use crate::diff::Edit;
 use crate::text::Side;
 use crate::text::lines::Hunk;

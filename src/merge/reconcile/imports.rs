@@ -1,72 +1,32 @@
-//! Merges a list's import statements as one set of paths, however each side spells them.
+//! Rule: **import statements merge as one set of paths**, however each side spells them.
+//!
+//! ```text
+//! base    use a::B;
+//! ours    use a::{B, D};      result: `use a::{B, C, D};`
+//! theirs  use a::{B, C};
+//! ```
 //!
 //! The set is merged first. Then each path goes to one statement that holds it on some side, and
 //! each statement is kept, dropped or respelt to hold just its share.
 
 use foldhash::{HashMap, HashSet};
 
-use super::children::Siblings;
-use super::fuller;
+use super::import_plan::{ImportPlan, Verdict};
+use super::siblings::Siblings;
+use super::text::fuller;
 use crate::diff::{Edit, unique_pairs};
-use crate::merge::plan::{Content, Item, Part};
-use crate::merge::{Cause, Reason};
+use crate::merge::plan::Part;
 use crate::syntax::Node;
 use crate::syntax::dialects::Import;
 use crate::text::{Side, Sides};
 
-/// This many statements with the source of the one above are a habit.
-const FEWEST_SPLIT: usize = 2;
-
-#[derive(Clone)]
-enum Verdict {
-    Drop,
-    Copy(Side),
-    /// That side's entry with another text for its statement.
-    Respell(Side, Vec<u8>),
-    Clash,
-}
-
-/// What becomes of each import statement that a side changed, under each of its entries.
-#[derive(Default)]
-pub(super) struct ImportPlan<'a>(HashMap<Node<'a>, Verdict>);
+/// A file with this many statements that repeat the source above them has one for each name by habit.
+const MIN_SPLIT_STATEMENTS: usize = 2;
 
 /// One statement in the versions that have it.
 struct Statement<'a> {
     entries: Sides<Option<Node<'a>>>,
     imports: Sides<Vec<Import<'a>>>,
-}
-
-impl<'a> ImportPlan<'a> {
-    pub fn covers(&self, entry: Node<'a>) -> bool {
-        self.0.contains_key(&entry)
-    }
-
-    /// Adds the items for an entry, and says whether the plan covers it.
-    pub fn apply(&self, origin: Sides<Option<Node<'a>>>, out: &mut Vec<Item<'a>>) -> bool {
-        let Some(entry) = origin.ours.or(origin.theirs).filter(|_| !self.0.is_empty()) else { return false };
-        let content = match self.0.get(&entry) {
-            None => return false,
-            Some(Verdict::Drop) => return true,
-            Some(Verdict::Clash) => {
-                out.push(Item::clash(origin, entry, Cause::BothEdited));
-                return true;
-            }
-            Some(Verdict::Copy(side)) => Content::Copy(*side),
-            Some(Verdict::Respell(side, text)) => {
-                let entry = origin[*side].unwrap_or(entry);
-                let respelt = |child: Node<'a>| match Some(child) == entry.core() {
-                    true => Part {
-                        content: Content::Text { text: text.clone(), like: *side, rigid: false },
-                        ..Part::copy(*side, child)
-                    },
-                    false => Part::copy(*side, child),
-                };
-                Content::children(entry.parts().map(respelt).map(Item::Part).collect())
-            }
-        };
-        out.push(Item::Part(Part { origin, content, reason: Some(Reason::Imports) }));
-        true
-    }
 }
 
 impl<'a> Siblings<'_, 'a> {
@@ -146,7 +106,7 @@ impl<'a> Siblings<'_, 'a> {
         if !pairs.is_empty() {
             // Where a source has a second statement, the file has one for each name.
             let old: Vec<Vec<u8>> = self.nodes.base.iter().filter_map(|&entry| source(entry)).collect();
-            let splits = old.windows(2).filter(|pair| pair[0] == pair[1]).count() >= FEWEST_SPLIT;
+            let splits = old.windows(2).filter(|pair| pair[0] == pair[1]).count() >= MIN_SPLIT_STATEMENTS;
             let old: HashSet<Vec<u8>> = old.into_iter().collect();
             pairs.retain(|&(ours, _)| {
                 !splits

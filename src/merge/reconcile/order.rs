@@ -1,15 +1,22 @@
-//! Whether what the two sides put at one place may stand in either order, and which order a
-//! person would choose.
+//! Rule: **additions at one place are both kept where their order is free**, in the order that a person
+//! would choose.
+//!
+//! ```text
+//! base    { "ash": 1, "birch": 1 }
+//! ours    { "ash": 1, "birch": 1, "oak": 1 }      result: "ash", "birch", "elm", "oak"
+//! theirs  { "ash": 1, "birch": 1, "elm": 1 }
+//! ```
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::children::Siblings;
-use super::region::Slot;
+use super::siblings::Siblings;
 use crate::diff::Edit;
+use crate::merge::outcome::Reason;
 use crate::merge::plan::Item;
-use crate::syntax::keys::Key;
+use crate::syntax::keys::{Key, SORTED_NEIGHBOURS};
 use crate::syntax::profile::Order;
 use crate::syntax::{Node, Role};
 use crate::text::line_merge::Region;
@@ -22,8 +29,35 @@ type Comparison = fn(&[u8], &[u8]) -> Ordering;
 const SORTINGS: [Comparison; 3] = [<[u8]>::cmp, natural_order, |one, other| {
     one.iter().map(u8::to_ascii_lowercase).cmp(other.iter().map(u8::to_ascii_lowercase))
 }];
-/// How many neighbours on each side of a region are looked at to see whether it is sorted.
-pub(in crate::merge) const NEIGHBOURS: usize = 3;
+
+/// One side's child that has a place in the result.
+pub(super) struct Slot<'a> {
+    pub side: Side,
+    pub at: usize,
+    /// The base's children that its hunk replaces, or that it is.
+    pub span: Range<usize>,
+    /// The other side has it too, there. Our slot holds the items for both.
+    pub twin: Option<usize>,
+    pub items: Vec<Item<'a>>,
+}
+
+impl Slot<'_> {
+    pub fn mark_both_kept(&mut self) {
+        if let Some(Item::Part(part)) = self.items.first_mut() {
+            part.reason = part.reason.or(Some(Reason::BothKept));
+        }
+    }
+}
+
+/// Lower for an addition that belongs with what is above it. The fields count in their order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Affinity {
+    /// False for a comment above its item, and for an import that continues others.
+    may_wait: bool,
+    /// -1 if it ends the paragraph above, 1 if it starts the one below.
+    paragraph: i8,
+    starts_a_new_sort: bool,
+}
 
 fn is_comment(node: Node) -> bool {
     node.role() == Role::Comment || node.core().is_none()
@@ -52,6 +86,9 @@ impl<'a> Siblings<'_, 'a> {
         {
             return true;
         }
+        if [ours, theirs].iter().any(|nodes| matches!(nodes, [only] if self.is_trailer(*only))) {
+            return !ours.iter().any(|&one| theirs.iter().any(|&other| one.is_entry() == other.is_entry()));
+        }
         // Comments go along with free entries, but two texts at one place may say the same twice.
         let [left, right] = [ours, theirs].map(|nodes| {
             let code = nodes.iter().filter(|&&node| !is_comment(node) && !self.is_delimiter(node));
@@ -73,6 +110,7 @@ impl<'a> Siblings<'_, 'a> {
         !(both_comment && (self.parent.is_entry() || left.is_empty() || right.is_empty()))
             && !lone_comment
             && self.serials(&left).is_disjoint(&self.serials(&right))
+            && self.next_numbers(&left).is_disjoint(&self.next_numbers(&right))
             && !self.precedes(&left, &right)
             && !self.precedes(&right, &left)
             && (!left.iter().chain(&right).any(is_exclusive) || never_overlap())
@@ -81,6 +119,24 @@ impl<'a> Siblings<'_, 'a> {
     /// Where both sides took the next number, one of them has to take another.
     fn serials(&self, entries: &[(Node, Order)]) -> HashSet<Vec<u8>> {
         entries.iter().filter_map(|&(node, _)| Some(self.key(node)?.serials(node))).flatten().collect()
+    }
+
+    /// The numbers in some new entries that continue a series: the list had the one before, and not these.
+    fn next_numbers(&self, entries: &[(Node, Order)]) -> HashSet<u64> {
+        let numbers = |text| words(text).filter_map(|word| str::from_utf8(word).ok()?.parse::<u64>().ok());
+        let short = entries.iter().filter(|(node, _)| node.core().is_some_and(|core| !core.is_multiline()));
+        let mut own: HashSet<u64> =
+            short.flat_map(|(node, _)| numbers(node.text())).filter(|&number| number > 1).collect();
+        if let Some(list) = self
+            .parents
+            .base
+            .filter(|list| !own.is_empty() && !list.is_block() && list.grammar().profile.has_names())
+        {
+            let old: HashSet<u64> = numbers(list.text()).collect();
+            own.retain(|number| !old.contains(number) && old.contains(&(number - 1)));
+            return own;
+        }
+        HashSet::default()
     }
 
     /// Whether one of the `first` entries may have to stand before one of the `others`.
@@ -100,6 +156,10 @@ impl<'a> Siblings<'_, 'a> {
     /// Whether a child may stand anywhere in its list, however far from where a side put it.
     pub fn can_roam(&self, node: Node) -> bool {
         self.free_key(node).is_some_and(|key| !matches!(key.rule.order, Order::BeforeUse | Order::InTurn))
+    }
+
+    fn is_trailer(&self, node: Node) -> bool {
+        self.parent.list_rule().is_some_and(|list| list.trailers.iter().any(|kind| node.is(kind)))
     }
 
     fn is_delimiter(&self, node: Node) -> bool {
@@ -156,6 +216,9 @@ impl<'a> Siblings<'_, 'a> {
         let (one, other) = (self.node(ours), self.node(theirs));
         let bracket = |node: Node| i8::from(node.text() == b")") - i8::from(node.text() == b"(");
         let by_position = (ours.span.start, ours.span.end).cmp(&(theirs.span.start, theirs.span.end));
+        if self.is_trailer(one) || self.is_trailer(other) {
+            return self.is_trailer(one).cmp(&self.is_trailer(other));
+        }
         if self.is_delimiter(one) || self.is_delimiter(other) {
             return bracket(one).cmp(&bracket(other));
         }
@@ -164,24 +227,26 @@ impl<'a> Siblings<'_, 'a> {
         }
         by_position.then_with(|| match self.rank(one).zip(self.rank(other)) {
             Some((one, other)) => one.cmp(&other),
-            None => self.leaning(ours).cmp(&self.leaning(theirs)),
+            None => self.affinity(ours).cmp(&self.affinity(theirs)),
         })
     }
 
-    /// Lower for an addition that belongs with what is above it, higher for one that belongs with
-    /// what is below.
-    fn leaning(&self, slot: &Slot) -> (bool, i8, bool) {
+    /// Where an addition belongs among others at its place.
+    fn affinity(&self, slot: &Slot) -> Affinity {
         let (nodes, hunks) = (&self.nodes[slot.side], &self.hunks[slot.side]);
         let run = hunks
             .get(hunks.partition_point(|hunk| hunk.new.end <= slot.at))
             .map_or(0..0, |hunk| hunk.new.clone());
         let blank_before = |at: usize| i8::from(nodes.get(at).is_some_and(|&node| follows_blank_line(node)));
-        let space = |at: usize| Some(self.key(*nodes.get(at)?)?.rule.kinds.first());
+        let sort_of = |at: usize| Some(self.key(*nodes.get(at)?)?.rule.kinds.first());
         let node = self.node(slot);
         let is_import = node.core().is_some_and(|core| core.grammar().dialect.imports(core).is_some());
-        let continues = run.start.checked_sub(1).is_some_and(|above| space(above) == space(slot.at));
-        let goes_first = (self.parent.is_entry() && is_comment(node)) || (is_import && continues);
-        (!goes_first, blank_before(run.start) - blank_before(run.end), !continues && !is_import)
+        let continues = run.start.checked_sub(1).is_some_and(|above| sort_of(above) == sort_of(slot.at));
+        Affinity {
+            may_wait: !((self.parent.is_entry() && is_comment(node)) || (is_import && continues)),
+            paragraph: blank_before(run.start) - blank_before(run.end),
+            starts_a_new_sort: !continues && !is_import,
+        }
     }
 
     /// How the region and its neighbours are sorted on both sides, if that is more than chance.
@@ -212,21 +277,21 @@ impl<'a> Siblings<'_, 'a> {
         in_paragraph: bool,
     ) -> Option<(usize, Vec<Key>)> {
         let (nodes, own) = (&self.nodes[side], region[side].clone());
-        let alike = |at: usize| {
-            nodes[at].miss_if_folded();
-            self.key(nodes[at]).filter(|key| key.rule.space == sample.rule.space)
-        };
+        let alike = |at: usize| self.key(nodes[at]).filter(|key| key.rule.space == sample.rule.space);
         let joined = |at: usize| !in_paragraph || !follows_blank_line(nodes[at]);
         if !(own.start + 1..own.end).all(joined) {
             return None;
         }
-        let above = (0..own.start).rev().take(NEIGHBOURS).take_while(|&at| joined(at + 1)).map_while(alike);
+        let above =
+            (0..own.start).rev().take(SORTED_NEIGHBOURS).take_while(|&at| joined(at + 1)).map_while(alike);
         let mut keys: Vec<Key> = above.collect();
         keys.reverse();
         let inside = own.clone().filter(|&at| nodes[at].is_entry()).map(alike).collect::<Option<Vec<_>>>()?;
         let count = inside.len();
         keys.extend(inside);
-        keys.extend((own.end..nodes.len()).take(NEIGHBOURS).take_while(|&at| joined(at)).map_while(alike));
+        keys.extend(
+            (own.end..nodes.len()).take(SORTED_NEIGHBOURS).take_while(|&at| joined(at)).map_while(alike),
+        );
         // At the edge of a paragraph the two sides must be adding to the same one.
         let paragraph = |side: Side| {
             [region[side].start, region[side].end]
@@ -249,8 +314,9 @@ impl<'a> Siblings<'_, 'a> {
         let entries = self.nodes[sorter].iter().filter(|node| node.is_entry());
         let movable = |node: Node| self.free_key(node).filter(|key| key.rule.order == Order::Free);
         let Some(keys) = entries.map(|&node| movable(node)).collect::<Option<Vec<_>>>() else { return };
-        let Some(sorting) =
-            SORTINGS.into_iter().find(|&sorting| keys.len() >= NEIGHBOURS && is_sorted(&keys, sorting))
+        let Some(sorting) = SORTINGS
+            .into_iter()
+            .find(|&sorting| keys.len() >= SORTED_NEIGHBOURS && is_sorted(&keys, sorting))
         else {
             return;
         };

@@ -1,40 +1,27 @@
 //! Settles one stretch of children in which a side deleted, inserted or moved something.
 
-use std::ops::Range;
-
-use super::children::Siblings;
+use super::context::decided;
+use super::order::Slot;
+use super::siblings::Siblings;
 use crate::diff::Edit;
 use crate::merge::plan::{Item, Part};
-use crate::merge::{Cause, Reason};
-use crate::syntax::profile::Order;
-use crate::syntax::{Kind, Node, Role};
+use crate::syntax::Node;
 use crate::text::line_merge::Region;
 use crate::text::lines::Hunk;
 use crate::text::{Side, Sides};
-
-/// The whole region is a conflict.
-pub(super) struct Refusal(pub Cause);
-
-/// One side's child that has a place in the result.
-pub(super) struct Slot<'a> {
-    pub side: Side,
-    pub at: usize,
-    /// The base's children that its hunk replaces, or that it is.
-    pub span: Range<usize>,
-    /// The other side has it too, there. Our slot holds the items for both.
-    pub twin: Option<usize>,
-    pub items: Vec<Item<'a>>,
-}
+use crate::verify::Cause;
 
 impl<'a> Siblings<'_, 'a> {
-    pub fn settle(&self, region: &Region) -> Result<Vec<Item<'a>>, Refusal> {
-        let hunks = Sides::from_fn(|side| {
-            let all = &self.hunks[side];
-            &all[all.partition_point(|hunk| hunk.old.start < region.base.start)
-                ..all.partition_point(|hunk| hunk.old.start <= region.base.end)]
-        });
+    /// An error makes the whole region a conflict, with that cause.
+    pub fn settle(&self, region: &Region) -> Result<Vec<Item<'a>>, Cause> {
+        let hunks = Sides::from_fn(|side| self.hunks_in(side, region));
         let mut grafts = Vec::new();
         let followed = self.check_overlaps(hunks, &mut grafts)?;
+        for side in Side::BRANCHES {
+            for hunk in hunks[side].iter().filter(|hunk| !followed[side].contains(hunk)) {
+                self.check_addition(side, hunk)?;
+            }
+        }
         let mut slots: Sides<Vec<Slot>> = Sides::default();
         for side in Side::BRANCHES {
             for at in region[side].clone() {
@@ -65,17 +52,23 @@ impl<'a> Siblings<'_, 'a> {
         &self,
         hunks: Sides<&'h [Hunk]>,
         grafts: &mut Vec<Item<'a>>,
-    ) -> Result<Sides<Vec<&'h Hunk>>, Refusal> {
+    ) -> Result<Sides<Vec<&'h Hunk>>, Cause> {
         let mut followed: Sides<Vec<&Hunk>> = Sides::default();
         for ours in hunks.ours {
             let from = hunks.theirs.partition_point(|theirs| theirs.old.end < ours.old.start);
             for theirs in hunks.theirs[from..].iter().take_while(|theirs| theirs.old.start <= ours.old.end) {
                 let pair = Sides { base: ours, ours, theirs };
-                let Err(refusal) = self.check_pair(pair) else { continue };
+                let has_witnesses =
+                    Side::BRANCHES.into_iter().all(|side| self.keeps_its_conditions(side, pair[side]));
+                let Err(cause) =
+                    self.check_pair(pair).and(has_witnesses.then_some(()).ok_or(Cause::BothEdited))
+                else {
+                    continue;
+                };
                 let follower = Side::BRANCHES.into_iter().find(|&side| {
                     let (inner, outer) = (pair[side], pair[side.other()]);
                     let only_adds = |at: usize| {
-                        self.alignments[side].new[at] == Edit::Delete && !self.twins[side].contains_key(&at)
+                        self.alignments[side].is_inserted(at) && !self.twins[side].contains_key(&at)
                     };
                     outer.old.start <= inner.old.start
                         && inner.old.end <= outer.old.end
@@ -87,95 +80,24 @@ impl<'a> Siblings<'_, 'a> {
                             .follow_hunk(&self.nodes.base, &self.nodes[side], inner, side, grafts)
                             .is_some()
                 });
-                let follower = follower.ok_or(refusal)?;
+                let follower = follower.ok_or(cause)?;
                 followed[follower].push(pair[follower]);
             }
         }
         Ok(followed)
     }
 
-    /// Checks one hunk of each side, which overlap or touch in the base.
-    fn check_pair(&self, hunks: Sides<&Hunk>) -> Result<(), Refusal> {
-        self.check_groups(hunks)?;
-        let (ours, theirs) = (&hunks.ours.old, &hunks.theirs.old);
-        let only_touch =
-            (ours.end == theirs.start || theirs.end == ours.start) && !(ours.is_empty() && theirs.is_empty());
-        // A child replaced one for one keeps its place. Beside a rewrite, new code has none.
-        let is_edit = |hunk: &Hunk| hunk.old.len() == hunk.new.len();
-        // A new statement may rely on the one next to it; an argument does not.
-        let are_steps = self.parent.kind() == Kind::CHAIN
-            || self.parent.list_rule().is_some_and(|list| list.separator.is_none());
-        let keeps_order = match Side::BRANCHES.into_iter().find(|&side| hunks[side].new.is_empty()) {
-            Some(deleter) => {
-                !are_steps
-                    || hunks[deleter.other()].new.len() <= hunks[deleter.other()].old.len()
-                    || hunks[deleter].old.clone().all(|base| self.is_inert(self.nodes.base[base]))
-            }
-            None => hunks.iter().any(|hunk| is_edit(hunk)),
+    /// The rules by which new entries do not fit what the other side did to the rest of the list.
+    fn check_addition(&self, side: Side, hunk: &Hunk) -> Result<(), Cause> {
+        let rule = if !self.keeps_its_conditions(side, hunk) {
+            "a new statement would run under other conditions than its author saw"
+        } else if self.adds_an_outdated_row(side, hunk) {
+            "a new row has the columns that the table had before"
+        } else {
+            return Ok(());
         };
-        // Bare tokens have no structure that would show whether two changes are independent.
-        let are_tokens = self.parent.kind() == Kind::RUN;
-        if only_touch && self.strands_a_comment(hunks) {
-            return Err(Refusal(Cause::BothEdited));
-        }
-        if only_touch && keeps_order && !are_tokens {
-            return Ok(());
-        }
-        self.reconciler.differ.budget.spend(8 * (hunks.ours.new.len() + hunks.theirs.new.len()));
-        let is_shared = |side: Side, at: usize| {
-            self.twin_of(side, at).is_some_and(|twin| hunks[side.other()].new.contains(&twin))
-        };
-        let own = Side::BRANCHES.map(|side| {
-            let unshared = hunks[side].new.clone().filter(|&at| !is_shared(side, at));
-            unshared.map(|at| self.nodes[side][at]).collect::<Vec<_>>()
-        });
-        let shares_some = own[0].len() < hunks.ours.new.len();
-        if own.iter().all(Vec::is_empty) || (shares_some && own.iter().any(Vec::is_empty)) {
-            return Ok(());
-        }
-        let mut both_deleted =
-            (ours.start.max(theirs.start)..ours.end.min(theirs.end)).map(|base| self.nodes.base[base]);
-        let beside_deletion = only_touch
-            && own.iter().any(Vec::is_empty)
-            && own.iter().flatten().all(|&node| self.is_inert(node));
-        if beside_deletion {
-            return Ok(());
-        }
-        // What each side put in place of one case is likely that case, in two new forms.
-        let is_replaceable = |node| {
-            self.free_key(node).is_some_and(|key| key.rule.order != Order::Exclusive)
-                || (self.is_free(node) && own.iter().any(Vec::is_empty))
-        };
-        if !are_tokens && both_deleted.all(is_replaceable) && self.commute(&own[0], &own[1]) {
-            return Ok(());
-        }
-        Err(Refusal(match Side::BRANCHES.into_iter().find(|&side| hunks[side].new.is_empty()) {
-            Some(deleted_in) => Cause::DeletedAndEdited { deleted_in },
-            None if ours.is_empty() && theirs.is_empty() => Cause::BothInserted,
-            None => Cause::BothEdited,
-        }))
-    }
-
-    /// Whether one side adds a comment at the end of a line whose code the other side deletes.
-    fn strands_a_comment(&self, hunks: Sides<&Hunk>) -> bool {
-        Side::BRANCHES.into_iter().any(|side| {
-            let (own, other) = (hunks[side], hunks[side.other()]);
-            let is_trailing = |node: &Node| node.role() == Role::Comment && !node.starts_line();
-            other.new.is_empty()
-                && other.old.end == own.old.start
-                && self.nodes[side][own.new.clone()].first().is_some_and(is_trailing)
-        })
-    }
-
-    /// Where the other side put a child that both sides added or both moved.
-    fn twin_of(&self, side: Side, at: usize) -> Option<usize> {
-        match self.alignments[side].new[at] {
-            Edit::Moved(base) => match self.alignments[side.other()].old[base] {
-                Edit::Moved(twin) => Some(twin),
-                _ => None,
-            },
-            _ => self.twins[side].get(&at).copied(),
-        }
+        decided(self.parent, rule);
+        Err(Cause::Inconsistent(rule.into()))
     }
 
     fn slot(
@@ -185,13 +107,13 @@ impl<'a> Siblings<'_, 'a> {
         hunk: Option<&Hunk>,
         region: &Region,
         grafts: &mut Vec<Item<'a>>,
-    ) -> Result<Option<Slot<'a>>, Refusal> {
+    ) -> Result<Option<Slot<'a>>, Cause> {
         let (node, other) = (self.nodes[side][at], side.other());
         let edit = self.alignments[side].new[at];
         let twin = self.twin_of(side, at);
         let is_far = twin.is_some_and(|twin| !region[other].contains(&twin));
         if is_far && !self.can_roam(node) {
-            return Err(Refusal(if edit == Edit::Delete { Cause::BothAdded } else { Cause::Moved }));
+            return Err(if edit == Edit::Delete { Cause::BothAdded } else { Cause::Moved });
         }
         let mut items = Vec::new();
         match (edit, edit.partner().map(|base| self.alignments[other].old[base])) {
@@ -220,7 +142,17 @@ impl<'a> Siblings<'_, 'a> {
             return;
         };
         let entry = if self.parent.is_entry() && self.key(node).is_none() { self.parent } else { node };
-        let combines = self.key(entry).is_some_and(|key| key.rule.combines);
+        // A value that each side gave to one empty key is joined, if it is a set.
+        let fills_a_key = self.parents.base.is_some()
+            && self.parent.list_rule().is_none()
+            && !self.parent.grammar().profile.has_names();
+        let is_dependency = self.combines
+            && self.set.is_some_and(|set| set.grouped)
+            && self.parent.parent().is_some_and(|pair| !pair.is_entry());
+        let combines = fills_a_key
+            || is_dependency
+            || (self.combines && self.parent.is_entry())
+            || self.key(entry).is_some_and(|key| key.rule.combines);
         let versions = Sides { base: None, ours: Some(node), theirs: Some(twin) };
         out.push(match self.reconciler.merge_added(node, twin, combines) {
             Some(part) => Item::Part(part),
@@ -236,14 +168,14 @@ impl<'a> Siblings<'_, 'a> {
         moved: bool,
         out: &mut Vec<Item<'a>>,
         grafts: &mut Vec<Item<'a>>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), Cause> {
         let versions = self.versions_of(base);
         let (old, Some(kept)) = (self.nodes.base[base], versions[side]) else { return Ok(()) };
         if self.imports.apply(versions, out) {
             return Ok(());
         }
         if moved && !self.is_free(kept) {
-            return Err(Refusal(Cause::Moved));
+            return Err(Cause::Moved);
         }
         if self.reconciler.follow(old, kept, side, grafts).is_some()
             || self.rewrite_has_edit(base, kept, side)
@@ -252,7 +184,7 @@ impl<'a> Siblings<'_, 'a> {
         }
         let cause = Cause::DeletedAndEdited { deleted_in: side.other() };
         if self.free_key(kept).is_none() {
-            return Err(Refusal(cause));
+            return Err(cause);
         }
         out.push(Item::clash(versions, old, cause));
         Ok(())
@@ -266,13 +198,5 @@ impl<'a> Siblings<'_, 'a> {
                 (&self.nodes.base[hunk.old.clone()], &self.nodes[editor.other()][hunk.new.clone()]);
             self.reconciler.has_edit([self.nodes.base[base], edited], old, new)
         })
-    }
-}
-
-impl Slot<'_> {
-    pub fn mark_both_kept(&mut self) {
-        if let Some(Item::Part(part)) = self.items.first_mut() {
-            part.reason = part.reason.or(Some(Reason::BothKept));
-        }
     }
 }

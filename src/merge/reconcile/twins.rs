@@ -1,22 +1,31 @@
-//! Finds the children that both sides added.
+//! Rule: **what both sides added is there once.** This file finds such children, the *twins*.
+//!
+//! ```text
+//! base    fn dig() {}
+//! ours    fn dig() {} fn sow() {}      result: one `fn sow`
+//! theirs  fn sow() {} fn dig() {}
+//! ```
 
 use foldhash::HashMap;
 
-use super::children::Siblings;
-use crate::diff::{Edit, unique_pairs};
+use super::siblings::Siblings;
+use crate::diff::{Score, unique_pairs};
 use crate::syntax::keys::Key;
 use crate::syntax::{Kind, Node, Role};
 use crate::text::line_merge::Region;
 use crate::text::lines::myers;
 use crate::text::{Side, Sides};
 
-/// Lighter elements are added at different places for different reasons.
-const LIGHTEST_FAR_TWIN: usize = 16;
-const LIGHTEST_NEAR_COPY: usize = 120;
-/// How alike, in thousandths, two added items must be to be one.
-const RENAMED: u32 = 930;
-const REWORDED: u32 = 850;
-const MOST_COMPARED: usize = 400;
+/// Equal additions at different places count as one from this size. Shorter ones, like `i += 1;`, match by chance.
+const MIN_SHARED_ADDITION_BYTES: usize = 16;
+/// Two items with different keys are compared from this size. Short ones are all alike.
+const MIN_NEAR_COPY_BYTES: usize = 120;
+/// Two added items are one item under two names if they are this alike.
+const MIN_SCORE_UNDER_TWO_NAMES: Score = 930;
+/// Two added calls of one macro are one call in two wordings if they are this alike.
+const MIN_SCORE_IN_TWO_WORDINGS: Score = 850;
+/// Bounds the quadratic search for such items.
+const MAX_PAIRS_COMPARED: usize = 400;
 
 #[derive(Default)]
 struct Twins(Sides<HashMap<usize, usize>>);
@@ -34,9 +43,8 @@ impl<'a> Siblings<'_, 'a> {
     pub fn find_twins(&self, regions: &[Region]) -> Sides<HashMap<usize, usize>> {
         let mut twins = Twins::default();
         let added = |side: Side, within: std::ops::Range<usize>, twins: &Twins| -> Vec<usize> {
-            let is_new = |at: &usize| {
-                self.alignments[side].new[*at] == Edit::Delete && !twins.0[side].contains_key(at)
-            };
+            let is_new =
+                |at: &usize| self.alignments[side].is_inserted(*at) && !twins.0[side].contains_key(at);
             within.filter(is_new).filter(|&at| !self.imports.covers(self.nodes[side][at])).collect()
         };
         let all_added =
@@ -59,6 +67,11 @@ impl<'a> Siblings<'_, 'a> {
                 };
                 core(Side::Ours).zip(core(Side::Theirs)).into_iter().for_each(|pair| twins.link(pair));
             }
+            if let ([one], [other]) = (&ours[..], &theirs[..])
+                && self.fill_one_empty_slot([self.nodes.ours[*one], self.nodes.theirs[*other]])
+            {
+                twins.link((*one, *other));
+            }
             let hashes =
                 |side: Side, added: &[usize]| added.iter().map(|&at| essence(side, at)).collect::<Vec<_>>();
             let equal = myers(&hashes(Side::Ours, &ours), &hashes(Side::Theirs, &theirs));
@@ -70,7 +83,7 @@ impl<'a> Siblings<'_, 'a> {
             let is_telling = move |node: Node| {
                 node.kind() == Kind::LINK
                     || (node.is_entry()
-                        && (node.weight() >= LIGHTEST_FAR_TWIN || self.free_key(node).is_some()))
+                        && (node.weight() >= MIN_SHARED_ADDITION_BYTES || self.free_key(node).is_some()))
             };
             added
                 .into_iter()
@@ -84,6 +97,15 @@ impl<'a> Siblings<'_, 'a> {
         let alike = [self.near_copies(&ours, &theirs), self.same_attributes(&ours, &theirs)];
         alike.concat().into_iter().for_each(|pair| twins.link(pair));
         twins.0
+    }
+
+    /// Whether each side gave a set to a key of data that had no value.
+    fn fill_one_empty_slot(&self, added: [Node; 2]) -> bool {
+        let is_data = !self.parent.grammar().profile.has_names();
+        is_data
+            && !self.parent.is_entry()
+            && added.iter().all(|node| node.list_rule().is_some())
+            && added[0].kind() == added[1].kind()
     }
 
     /// Attributes that the profile does not know, and that have one name.
@@ -105,7 +127,7 @@ impl<'a> Siblings<'_, 'a> {
             let heavy = added
                 .iter()
                 .map(|&at| (at, self.nodes[side][at]))
-                .filter(|(_, node)| node.weight() >= LIGHTEST_NEAR_COPY);
+                .filter(|(_, node)| node.weight() >= MIN_NEAR_COPY_BYTES);
             heavy
                 .filter_map(|(at, node)| {
                     Some((at, node, self.key(node).filter(|key| key.rule.renames || key.rule.repeats)?))
@@ -113,13 +135,16 @@ impl<'a> Siblings<'_, 'a> {
                 .collect()
         };
         let (ours, theirs) = (items(Side::Ours, ours), items(Side::Theirs, theirs));
-        if ours.len() * theirs.len() > MOST_COMPARED {
+        if ours.len() * theirs.len() > MAX_PAIRS_COMPARED {
             return Vec::new();
         }
         let pairs = ours.iter().flat_map(|one| theirs.iter().map(move |other| (one, other)));
         let alike = pairs.filter(|((_, one, key), (_, other, other_key))| {
-            let least =
-                if key.rule.repeats && key.identity() == other_key.identity() { REWORDED } else { RENAMED };
+            let least = if key.rule.repeats && key.identity() == other_key.identity() {
+                MIN_SCORE_IN_TWO_WORDINGS
+            } else {
+                MIN_SCORE_UNDER_TWO_NAMES
+            };
             let cores = one
                 .core()
                 .zip(other.core())

@@ -1,4 +1,10 @@
-//! The opt-in rule that takes the higher of two versions of a dependency.
+//! Rule: **on request, the higher of two versions of a dependency wins.**
+//!
+//! ```text
+//! base    hazel = "1.2"
+//! ours    hazel = "1.4"      result: `1.4`
+//! theirs  hazel = "1.3"
+//! ```
 
 use semver::Version;
 

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use super::statements::below_the_head;
-use super::{Dialect, Flaw, Import};
+use super::{Dialect, Import, Violation};
 use crate::syntax::keys::spelling;
 use crate::syntax::{Node, Role, Tree};
 
@@ -40,15 +40,15 @@ impl Dialect for CSharp {
         }])
     }
 
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
         let is_using = |node: Node| node.is("using_directive");
         let is_member = |node: Node| node.field("body").is_some() || node.is("global_statement");
-        let mut flaws =
+        let mut violations =
             below_the_head(tree, is_using, is_member, "a using directive comes after a declaration");
         let count = |directive: &str| tree.text.find_iter(directive).count();
         if count("#region") != count("#endregion") {
-            flaws.push(Flaw { range: 0..0, rule: "#region and #endregion do not pair up".into() });
+            violations.push(Violation { range: 0..0, rule: "#region and #endregion do not pair up".into() });
         }
-        flaws
+        violations
     }
 }

@@ -1,7 +1,7 @@
 //! Java: imports, and overloads by their erased parameter types.
 
 use super::statements::below_the_head;
-use super::{Dialect, Flaw, Import};
+use super::{Dialect, Import, Violation};
 use crate::syntax::{Node, Role, Tree};
 
 pub(crate) struct Java;
@@ -34,7 +34,7 @@ impl Dialect for Java {
         one.path != other.path && !(one.qualifier.is_empty() && other.qualifier.is_empty())
     }
 
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
         let is_import = |node: Node| node.is("import_declaration");
         below_the_head(
             tree,

@@ -4,17 +4,23 @@ use std::borrow::Cow;
 
 use bstr::ByteSlice;
 
-use super::{Dialect, Flaw};
+use super::{Dialect, Violation};
 use crate::syntax::{Node, Tree};
 
 pub(crate) struct Json;
 
 impl Dialect for Json {
-    /// The grammar refuses `1e+2`, which is valid, and JSONC's trailing commas. A comma that is
-    /// masked comes back into the tree as text that the grammar gave no node.
+    /// The grammar refuses `1e+2`, which is valid, JSONC's trailing commas, and the `NaN` and `Infinity`
+    /// that Python writes. A comma that is masked comes back into the tree as text that the grammar gave no node.
     fn mask(&self, text: &mut Cow<'_, [u8]>) {
         for at in oddities(text) {
-            text.to_mut()[at] = if text[at] == b'+' { b'-' } else { b' ' };
+            let seen: &[u8] = match text[at] {
+                b'+' => b"-",
+                b'N' => b"100",
+                b'I' => b"10000000",
+                _ => b" ",
+            };
+            text.to_mut()[at..at + seen.len()].copy_from_slice(seen);
         }
     }
 
@@ -29,16 +35,23 @@ impl Dialect for Json {
         Some(serde_json::from_str::<String>(&quoted).map_or_else(|_| body.to_vec(), String::into_bytes))
     }
 
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
-        let flaw = |range, rule: &str| Flaw { range, rule: rule.into() };
+    /// Comments are welcome here, so only what no reader of JSON takes counts.
+    fn strict_error(&self, text: &str, _: &str) -> Option<Violation> {
+        let at = oddities(text.as_bytes()).into_iter().find(|&at| text.as_bytes()[at] == b',')?;
+        Some(Violation { range: at..at + 1, rule: "a comma ends a list".into() })
+    }
+
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
+        let violation = |range, rule: &str| Violation { range, rule: rule.into() };
         let commas = oddities(tree.text).into_iter().filter(|&at| tree.text[at] == b',');
         let values = tree.root().elements().filter(|value| value.start() < value.end());
-        let surplus = values.skip(1).map(|value| flaw(value.range(), "the file holds more than one value"));
-        commas.map(|at| flaw(at..at + 1, "a comma ends a list")).chain(surplus).collect()
+        let surplus =
+            values.skip(1).map(|value| violation(value.range(), "the file holds more than one value"));
+        commas.map(|at| violation(at..at + 1, "a comma ends a list")).chain(surplus).collect()
     }
 }
 
-/// Where a text has the `+` of an exponent, or a comma that ends a list.
+/// Where a text has the `+` of an exponent, a number that JSON lacks, or a comma that ends a list.
 fn oddities(text: &[u8]) -> Vec<usize> {
     let (mut found, mut comma, mut at) = (Vec::new(), None, 0);
     while let Some(rest @ &[byte, ..]) = text.get(at..) {
@@ -50,6 +63,7 @@ fn oddities(text: &[u8]) -> Vec<usize> {
         };
         match byte {
             b'+' if matches!(text[..at].last(), Some(b'e' | b'E')) => found.push(at),
+            b'N' | b'I' if rest.starts_with(b"NaN") || rest.starts_with(b"Infinity") => found.push(at),
             b']' | b'}' => found.extend(comma),
             _ => {}
         }

@@ -19,7 +19,7 @@ pub(super) mod php;
 #[cfg(feature = "python")]
 pub(super) mod python;
 #[allow(dead_code, reason = "a build with few languages needs only some of it")]
-mod reading;
+pub(super) mod reading;
 #[cfg(feature = "rust")]
 pub(super) mod rust;
 #[allow(dead_code, reason = "a build with few languages needs only some of it")]
@@ -49,25 +49,15 @@ pub(crate) struct Import<'a> {
 
 /// A rule of the format that a file breaks although it parses.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Flaw {
+pub(crate) struct Violation {
     pub range: Range<usize>,
-    /// In words. A merge may keep a flaw that an input has in the same words.
+    /// In words. A merge may keep a violation that an input has in the same words.
     pub rule: String,
 }
 
 pub(crate) trait Dialect: Sync {
     /// Corrects for the grammar by changing what the parser sees. The length must stay the same.
     fn mask(&self, _text: &mut Cow<'_, [u8]>) {}
-
-    /// Whether the grammar's scanner keeps the number of the line in its state.
-    fn counts_lines(&self) -> bool {
-        false
-    }
-
-    /// If it does: whether blank lines after this one are sure to change no node.
-    fn ignores_blank_after(&self, _line: &[u8]) -> bool {
-        false
-    }
 
     /// What a key means, where it can be spelt in several ways.
     fn decode_key(&self, _key: Node) -> Option<Vec<u8>> {
@@ -107,13 +97,19 @@ pub(crate) trait Dialect: Sync {
 
     /// Places where the two sides' changes do not go together: a version with the other side's
     /// checksum, a key in two spellings, a reference to what is gone. Each becomes a conflict.
-    fn mixtures(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Vec<Flaw> {
+    fn mixtures(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Vec<Violation> {
         Vec::new()
+    }
+
+    /// The first error that a strict parser of the language finds. tree-sitter's grammars accept much
+    /// that the languages refuse.
+    fn strict_error(&self, _text: &str, _file_name: &str) -> Option<Violation> {
+        None
     }
 
     /// The rules of the format that a file breaks. Its untouched parts may have no nodes, so a rule
     /// about the whole file has to read the text.
-    fn flaws(&self, _tree: &Tree) -> Vec<Flaw> {
+    fn violations(&self, _tree: &Tree) -> Vec<Violation> {
         Vec::new()
     }
 }

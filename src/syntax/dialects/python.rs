@@ -1,7 +1,7 @@
 //! Python: imports as sets of names, and what the compiler refuses although the grammar takes it.
 
 use super::statements::{Named, below_the_head, narrowed, unquoted};
-use super::{Dialect, Flaw, Import};
+use super::{Dialect, Import, Violation};
 use crate::syntax::{Node, Tree};
 
 pub(crate) struct Python;
@@ -29,17 +29,22 @@ impl Dialect for Python {
         narrowed(statement, &names(statement).filter(|_| other.is_none())?, wanted)
     }
 
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+    fn strict_error(&self, text: &str, _: &str) -> Option<Violation> {
+        let error = ruff_python_parser::parse_module(text).err()?;
+        Some(Violation { range: error.location.into(), rule: error.error.to_string() })
+    }
+
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
         let is_docstring = |node: Node| node.elements().all(|child| child.is("string"));
-        let mut flaws = below_the_head(
+        let mut violations = below_the_head(
             tree,
             |node| node.is("future_import_statement"),
             |node| !is_docstring(node),
             "an import from __future__ comes after other code",
         );
         let broken = tree.nodes().filter_map(|node| Some((node, broken_rule(node)?)));
-        flaws.extend(broken.map(|(node, rule)| Flaw { range: node.range(), rule: rule.into() }));
-        flaws
+        violations.extend(broken.map(|(node, rule)| Violation { range: node.range(), rule: rule.into() }));
+        violations
     }
 }
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::Flaw;
+use super::Violation;
 
 /// A text for a parser that needs UTF-8. Any other byte becomes a letter, so that offsets stay.
-pub(super) fn as_str(text: &[u8]) -> Cow<'_, str> {
+pub(in crate::syntax) fn as_str(text: &[u8]) -> Cow<'_, str> {
     if let Ok(valid) = str::from_utf8(text) {
         return valid.into();
     }
@@ -26,13 +26,17 @@ pub(super) fn range_in(text: &str, part: &str) -> Range<usize> {
     start..start + part.len()
 }
 
-/// The flaws of a merged file that neither side has in the same words.
-pub(super) fn new_flaws<T>(merged: T, sides: [T; 2], flaws_of: impl Fn(T) -> Vec<Flaw>) -> Vec<Flaw> {
-    let mut flaws = flaws_of(merged);
-    if !flaws.is_empty() {
-        let known = sides.into_iter().flat_map(flaws_of);
-        let known: HashSet<String> = known.map(|flaw| flaw.rule).collect();
-        flaws.retain(|flaw| !known.contains(&flaw.rule));
+/// The violations of a merged file that neither side has in the same words.
+pub(super) fn new_violations<T>(
+    merged: T,
+    sides: [T; 2],
+    violations_of: impl Fn(T) -> Vec<Violation>,
+) -> Vec<Violation> {
+    let mut violations = violations_of(merged);
+    if !violations.is_empty() {
+        let known = sides.into_iter().flat_map(violations_of);
+        let known: HashSet<String> = known.map(|violation| violation.rule).collect();
+        violations.retain(|violation| !known.contains(&violation.rule));
     }
-    flaws
+    violations
 }

@@ -1,6 +1,6 @@
 //! What the dialects of several languages do alike with their import statements.
 
-use super::{Flaw, Import};
+use super::{Import, Violation};
 use crate::syntax::{Node, Role, Tree};
 
 /// One name of an import statement, and the node that spells it.
@@ -35,10 +35,12 @@ pub(super) fn below_the_head(
     belongs: impl Fn(Node) -> bool,
     ends_head: impl Fn(Node) -> bool,
     rule: &str,
-) -> Vec<Flaw> {
+) -> Vec<Violation> {
     let statements = tree.root().named_elements();
     let body = statements.skip_while(|&node| belongs(node) || !ends_head(node));
-    body.filter(|&node| belongs(node)).map(|node| Flaw { range: node.range(), rule: rule.into() }).collect()
+    body.filter(|&node| belongs(node))
+        .map(|node| Violation { range: node.range(), rule: rule.into() })
+        .collect()
 }
 
 /// What is between the quotes of a string that has no prefix and no escapes.

@@ -5,8 +5,8 @@ use foldhash::{HashMap, HashSet};
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::{Scanner, TScalarStyle, Token, TokenType};
 
-use super::reading::{as_str, new_flaws};
-use super::{Dialect, Flaw};
+use super::reading::{as_str, new_violations};
+use super::{Dialect, Violation};
 use crate::syntax::Node;
 use crate::text::Sides;
 use crate::text::lines::Lines;
@@ -14,15 +14,6 @@ use crate::text::lines::Lines;
 pub(crate) struct Yaml;
 
 impl Dialect for Yaml {
-    fn counts_lines(&self) -> bool {
-        true
-    }
-
-    /// A block scalar takes its margin from the lines after its `|` or `>`, blank ones too.
-    fn ignores_blank_after(&self, line: &[u8]) -> bool {
-        !line.trim_ascii().is_empty() && line.find_byteset("|>").is_none()
-    }
-
     fn decode_key(&self, key: Node) -> Option<Vec<u8>> {
         let quoted = str::from_utf8(key.text()).ok().filter(|text| text.starts_with(['"', '\'']))?;
         Scanner::new(quoted.chars()).find_map(|Token(_, token)| match token {
@@ -31,33 +22,33 @@ impl Dialect for Yaml {
         })
     }
 
-    fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+    fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Violation> {
         if merged == texts.ours || merged == texts.theirs {
             return altered_endings(merged, texts);
         }
         let read = has_anchors(merged);
-        let mut flaws = match read {
+        let mut violations = match read {
             Ok(false) => Vec::new(),
-            _ => new_flaws(merged, [texts.ours, texts.theirs], anchor_flaws),
+            _ => new_violations(merged, [texts.ours, texts.theirs], anchor_violations),
         };
-        flaws.extend(altered_endings(merged, texts));
+        violations.extend(altered_endings(merged, texts));
         // The parser stops at the first error, so it can say nothing of a template.
-        let is_news = |_: &Flaw| {
-            flaws.is_empty() && [texts.ours, texts.theirs].iter().all(|side| has_anchors(side).is_ok())
+        let is_news = |_: &Violation| {
+            violations.is_empty() && [texts.ours, texts.theirs].iter().all(|side| has_anchors(side).is_ok())
         };
-        flaws.extend(read.err().filter(is_news));
-        flaws
+        violations.extend(read.err().filter(is_news));
+        violations
     }
 }
 
-/// A flaw on a line that is counted from 1.
-fn on_line(lines: &Lines, line: usize, rule: String) -> Flaw {
+/// A violation on a line that is counted from 1.
+fn on_line(lines: &Lines, line: usize, rule: String) -> Violation {
     let end = line.min(lines.len());
-    Flaw { range: lines.bytes(end.saturating_sub(1)..end), rule }
+    Violation { range: lines.bytes(end.saturating_sub(1)..end), rule }
 }
 
 /// Reads a text with a strict parser, up to its first error. An alias without an anchor is one.
-fn has_anchors(text: &[u8]) -> Result<bool, Flaw> {
+fn has_anchors(text: &[u8]) -> Result<bool, Violation> {
     let source = as_str(text);
     let (mut parser, mut has_anchors) = (Parser::new_from_str(&source), false);
     loop {
@@ -92,7 +83,7 @@ fn may_start_a_node(text: &[u8], at: usize) -> bool {
 }
 
 /// An alias means the latest anchor of its name in the document, so a second one can capture it.
-fn anchor_flaws(text: &[u8]) -> Vec<Flaw> {
+fn anchor_violations(text: &[u8]) -> Vec<Violation> {
     if !memchr::memchr2_iter(b'&', b'*', text).any(|at| may_start_a_node(text, at)) {
         return Vec::new();
     }
@@ -116,7 +107,7 @@ fn anchor_flaws(text: &[u8]) -> Vec<Flaw> {
 }
 
 /// After `|+` or `>+` the blank lines at the end are part of the value, not layout as elsewhere.
-fn altered_endings(merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+fn altered_endings(merged: &[u8], texts: Sides<&[u8]>) -> Vec<Violation> {
     if !merged.contains_str("|+") && !merged.contains_str(">+") {
         return Vec::new();
     }

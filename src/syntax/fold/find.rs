@@ -3,31 +3,34 @@
 use std::ops::Range;
 
 use super::outline::{Line, Start, outline};
-use super::{FoldRules, Touch};
+use super::rules::FoldRules;
+use super::touch::Touch;
+use crate::syntax::keys::SORTED_NEIGHBOURS;
 use crate::syntax::skeleton::{Cut, Holds};
 use crate::text::lines::Lines;
 use crate::text::words::is_word_byte;
 
 /// Shorter runs cost less to parse than to fold.
-const FEWEST_BYTES: usize = 32;
-/// Deeper lists are left as they are.
-const DEEPEST: usize = 24;
+const MIN_FOLD_BYTES: usize = 32;
+/// Bounds the recursion. Deeper lists are parsed whole.
+const MAX_FOLD_DEPTH: usize = 24;
 /// A change's neighbour is not looked for across more blank lines than this.
-const MOST_BLANK: usize = 100;
+const MAX_BLANK_LINES: usize = 100;
 
 /// In lines, and in rising order.
 pub(super) fn find_cuts(
     lines: &Lines,
     rules: &FoldRules,
     touches: impl Iterator<Item = Touch>,
-    neighbours: usize,
+    shown: &[usize],
 ) -> Vec<Cut> {
-    let Some(outline) = outline(lines, rules) else { return Vec::new() };
+    let Some(mut outline) = outline(lines, rules) else { return Vec::new() };
+    shown.iter().for_each(|&line| outline[line].is_shown = true);
     let mut marks: Vec<u8> = outline.iter().map(|line| if line.is_shown { SHOWN } else { 0 }).collect();
     let has_text = |&at: &usize| outline[at].start != Start::Blank;
     for Touch { lines: touched, sides, reaches_up, reaches_down, reshapes } in touches {
-        let top = if reaches_up { touched.start.saturating_sub(MOST_BLANK) } else { touched.start };
-        let bottom = if reaches_down { marks.len().min(touched.end + MOST_BLANK) } else { touched.end };
+        let top = if reaches_up { touched.start.saturating_sub(MAX_BLANK_LINES) } else { touched.start };
+        let bottom = if reaches_down { marks.len().min(touched.end + MAX_BLANK_LINES) } else { touched.end };
         let above = (top..touched.start).rfind(has_text).unwrap_or(top);
         let below = (touched.end..bottom).find(has_text).map_or(bottom, |at| at + 1);
         marks[above..below].iter_mut().for_each(|mark| *mark |= sides | if reshapes { RESHAPED } else { 0 });
@@ -37,7 +40,7 @@ pub(super) fn find_cuts(
         let first = (mark + 1..outline.len()).find(|&at| outline[at].start == Start::Code);
         first.into_iter().for_each(|at| marks[at] |= SHOWN);
     }
-    let mut folder = Folder { lines, rules, outline, marks, neighbours, folds: Vec::new() };
+    let mut folder = Folder { lines, rules, outline, marks, folds: Vec::new() };
     folder.fold_list(0..lines.len(), Enclosure::Closed, 0);
     let (mut cuts, mut done) = (Vec::new(), 0);
     for range in std::mem::take(&mut folder.folds) {
@@ -71,13 +74,12 @@ struct Folder<'f> {
     outline: Vec<Line>,
     /// For each line.
     marks: Vec<u8>,
-    neighbours: usize,
     folds: Vec<Range<usize>>,
 }
 
 impl Folder<'_> {
     fn fold_list(&mut self, inside: Range<usize>, enclosure: Enclosure, depth: usize) {
-        if depth > DEEPEST || self.lines.slice(inside.clone()).len() < FEWEST_BYTES {
+        if depth > MAX_FOLD_DEPTH || self.lines.slice(inside.clone()).len() < MIN_FOLD_BYTES {
             return;
         }
         let Some(elements) = self.elements(inside.clone()).filter(|_| enclosure != Enclosure::Pinned) else {
@@ -90,7 +92,7 @@ impl Folder<'_> {
             at += run.len();
             if run[0] {
                 self.fold_within(lines, depth);
-            } else if self.lines.slice(lines.clone()).len() >= FEWEST_BYTES {
+            } else if self.lines.slice(lines.clone()).len() >= MIN_FOLD_BYTES {
                 self.folds.push(lines);
             }
         }
@@ -103,7 +105,7 @@ impl Folder<'_> {
             lines.clone().filter(move |&at| is_prose(at) && (at == lines.start || !is_prose(at - 1)));
         let runs =
             starts.map(move |start| start..(start..lines.end).find(|&at| !is_prose(at)).unwrap_or(lines.end));
-        runs.filter(|run| self.lines.slice(run.clone()).len() >= FEWEST_BYTES)
+        runs.filter(|run| self.lines.slice(run.clone()).len() >= MIN_FOLD_BYTES)
             .map(|range| Cut { range, holds: Holds::Prose })
     }
 
@@ -229,7 +231,7 @@ impl Folder<'_> {
                 .flatten()
                 .any(|edge| self.marks[edge] & !SHOWN != 0)
             {
-                shown[at.saturating_sub(self.neighbours)..elements.len().min(at + self.neighbours + 1)]
+                shown[at.saturating_sub(SORTED_NEIGHBOURS)..elements.len().min(at + SORTED_NEIGHBOURS + 1)]
                     .fill(true);
             }
         }
@@ -251,13 +253,13 @@ mod tests {
 
     #[test]
     fn an_edit_within_an_element_hides_its_neighbours() {
-        let old = format!("{{\n\"{0}\": 1,\n\"b\": 1,\n\"{0}c\": 1,\n}}\n", "a".repeat(FEWEST_BYTES));
+        let old = format!("{{\n\"{0}\": 1,\n\"b\": 1,\n\"{0}c\": 1,\n}}\n", "a".repeat(MIN_FOLD_BYTES));
         let rules = Language::named("json").unwrap().grammar().profile.folding.as_ref().unwrap();
         let folds_if = |line: &str| {
             let new = old.replace("\"b\": 1,", line);
             let lines = [&old, &new].map(|text| Lines::new(text.as_bytes()));
-            let touch = Touch::of(&diff_lines(&lines[0], &lines[1])[0], lines.each_ref(), 1);
-            find_cuts(&lines[0], rules, [touch].into_iter(), 0)
+            let touch = Touch::of(&diff_lines(&lines[0], &lines[1])[0], lines.each_ref(), crate::Side::Ours);
+            find_cuts(&lines[0], rules, [touch].into_iter(), &[])
                 .into_iter()
                 .map(|cut| cut.range.start)
                 .collect::<Vec<_>>()
@@ -269,12 +271,12 @@ mod tests {
 
     /// What the parser sees if one side touches the line that has `HERE`. Each `@` is a long name.
     fn skeleton(path: &str, text: &str) -> String {
-        let long = "n".repeat(FEWEST_BYTES);
+        let long = "n".repeat(MIN_FOLD_BYTES);
         let text = text.replace('@', &long);
         let lines = Lines::new(text.as_bytes());
         let rules = Language::for_path(path).unwrap().grammar().profile.folding.as_ref().unwrap();
         let line = lines.line_at(text.find("HERE").unwrap());
-        let cuts = find_cuts(&lines, rules, [Touch::at(line..line + 1)].into_iter(), 0);
+        let cuts = find_cuts(&lines, rules, [Touch::at(line..line + 1)].into_iter(), &[]);
         let kept = text
             .split_inclusive('\n')
             .enumerate()

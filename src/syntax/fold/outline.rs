@@ -2,33 +2,9 @@
 //! starts and ends once strings and comments are set aside.
 
 use bstr::ByteSlice;
-use serde::Deserialize;
 
-use super::FoldRules;
+use super::rules::{FoldRules, Quote, Reach};
 use crate::text::lines::{Lines, indentation};
-
-/// The two ends of a string or a block comment.
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Quote {
-    open: String,
-    /// The default is `open`.
-    close: Option<String>,
-    reach: Reach,
-    /// A backslash escapes nothing.
-    raw: bool,
-    comment: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Reach {
-    /// One character or escape. Without its closing sign there, it is no quote: Rust's `'a`.
-    Character,
-    #[default]
-    Line,
-    File,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Start {

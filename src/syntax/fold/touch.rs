@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::text::Side;
 use crate::text::lines::{Hunk, Lines, indentation};
 use crate::text::words::word_ranges;
 
@@ -23,8 +24,8 @@ impl Touch {
     }
 
     /// New lines that start and end as the old ones did have the same neighbours.
-    pub fn of(hunk: &Hunk, [old, new]: [&Lines; 2], sides: u8) -> Self {
-        let mut touch = Touch { sides, ..Touch::at(hunk.old.clone()) };
+    pub fn of(hunk: &Hunk, [old, new]: [&Lines; 2], side: Side) -> Self {
+        let mut touch = Touch { sides: side as u8, ..Touch::at(hunk.old.clone()) };
         if !hunk.old.is_empty() && !hunk.new.is_empty() {
             touch.reaches_up = !start_alike(old.line(hunk.old.start), new.line(hunk.new.start));
             touch.reaches_down = !end_alike(old.line(hunk.old.end - 1), new.line(hunk.new.end - 1));

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use bstr::ByteSlice;
 
 use super::statements::{below_the_head, unquoted};
-use super::{Dialect, Flaw, Import};
+use super::{Dialect, Import, Violation};
 use crate::syntax::{Node, Tree};
 use crate::text::words::is_word_byte;
 
@@ -39,30 +39,31 @@ impl Dialect for Go {
         statement.tree.root()
     }
 
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
         let is_import = |node: Node| node.is("import_declaration");
         let ends_head = |node: Node| !node.is("package_clause");
-        let mut flaws = below_the_head(tree, is_import, ends_head, "an import comes after a declaration");
+        let mut violations =
+            below_the_head(tree, is_import, ends_head, "an import comes after a declaration");
         let declarations = tree.root().elements().filter(|&node| is_import(node));
         let mut seen = Vec::new();
         let specs = declarations.flat_map(Node::descendants).filter(|node| node.is("import_spec"));
         for spec in specs.take(MOST_IMPORTS_CHECKED) {
             let Some(import @ Import { binds: Some(name), .. }) = import(spec) else { continue };
-            let mut flaw = |what: &str| {
-                flaws.push(Flaw {
+            let mut violation = |what: &str| {
+                violations.push(Violation {
                     range: spec.range(),
                     rule: format!("{} is imported {what}", name.as_bstr()),
                 });
             };
             if seen.contains(&import) {
-                flaw("twice");
+                violation("twice");
             } else if !is_selected_from(name, &tree.text[spec.end()..]) {
-                flaw("and not used");
+                violation("and not used");
             }
             seen.push(import);
         }
-        flaws.extend(rules::flaws(tree));
-        flaws
+        violations.extend(rules::violations(tree));
+        violations
     }
 }
 

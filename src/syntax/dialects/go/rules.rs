@@ -1,9 +1,8 @@
 //! What the compiler refuses in declarations and function bodies although the grammar takes it.
 
 use bstr::ByteSlice;
-use foldhash::HashSet;
 
-use crate::syntax::dialects::Flaw;
+use crate::syntax::dialects::Violation;
 use crate::syntax::{Kind, Node, Tree};
 use crate::text::lines::line_start;
 use crate::text::words::words;
@@ -11,32 +10,23 @@ use crate::text::words::words;
 /// A variable whose scope goes on for more words than this is taken to be used.
 const MOST_SEARCHED: usize = 2000;
 
-pub(super) fn flaws(tree: &Tree) -> Vec<Flaw> {
-    let mut flaws = Vec::new();
-    let mut flaw = |node: Node, rule: String| flaws.push(Flaw { range: node.range(), rule });
-    let mut members = HashSet::default();
+pub(super) fn violations(tree: &Tree) -> Vec<Violation> {
+    let mut violations = Vec::new();
+    let mut violation = |node: Node, rule: String| violations.push(Violation { range: node.range(), rule });
     for node in tree.nodes() {
         match node.kind_name() {
             "return_statement" if miscounts(node) == Some(true) => {
-                flaw(node, "a return has another number of values than its function has results".into());
+                violation(node, "a return has another number of values than its function has results".into());
             }
             "short_var_declaration" | "FOLD" => {
                 for name in unused(node) {
-                    flaw(node, format!("{} is declared and not used", name.as_bstr()));
-                }
-            }
-            "field_declaration" | "method_declaration" => {
-                let Some(owner) = type_of_member(node) else { continue };
-                let names = node.fields("name").filter(|name| name.text() != b"_");
-                for name in names.filter(|name| !members.insert((owner.text(), name.text()))) {
-                    let [owner, member] = [owner, name].map(|part| part.text().as_bstr());
-                    flaw(name, format!("{owner}.{member} is declared twice"));
+                    violation(node, format!("{} is declared and not used", name.as_bstr()));
                 }
             }
             _ => {}
         }
     }
-    flaws
+    violations
 }
 
 /// `None` for a bare return, and for one call, which may give any number of values.
@@ -69,15 +59,4 @@ fn unused(statements: Node<'_>) -> impl Iterator<Item = &[u8]> {
             || words(&text[at..]).enumerate().any(|(count, word)| word == name || count > MOST_SEARCHED);
         (words(name).next() == Some(name) && !is_used()).then_some(name)
     })
-}
-
-/// The name of the type at the top of the file that has a field or a method.
-fn type_of_member(member: Node<'_>) -> Option<Node<'_>> {
-    match member.field("receiver") {
-        Some(receiver) => receiver.leaves().find(|leaf| leaf.is("type_identifier")),
-        None => {
-            let spec = member.owner()?.owner()?.owner().filter(|spec| spec.is("type_spec"))?;
-            spec.field("name").filter(|_| spec.owner().and_then(Node::owner) == Some(spec.tree.root()))
-        }
-    }
 }

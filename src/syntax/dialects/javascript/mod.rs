@@ -1,13 +1,13 @@
 //! JavaScript and TypeScript: `import` and `require` as sets of names, and what keys mean.
 
-mod rules;
+mod exports;
 
 use std::borrow::Cow;
 
 use bstr::ByteSlice;
 
 use super::statements::{Named, narrowed, unquoted};
-use super::{Dialect, Flaw, Import};
+use super::{Dialect, Import, Violation};
 use crate::syntax::{Node, Role, Tree};
 use crate::text::words::is_word_byte;
 
@@ -43,8 +43,18 @@ impl Dialect for JavaScript {
         narrowed(statement, &names(statement).filter(|_| other.is_none())?, wanted)
     }
 
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
-        rules::flaws(tree)
+    fn strict_error(&self, text: &str, file_name: &str) -> Option<Violation> {
+        let source = oxc_span::SourceType::from_path(file_name).ok()?;
+        let source = source.with_jsx(source.is_jsx() || source.is_javascript());
+        let allocator = oxc_allocator::Allocator::default();
+        let parsed = oxc_parser::Parser::new(&allocator, text, source).parse();
+        let error = parsed.diagnostics.errors().next()?;
+        let start = error.labels.iter().next().map_or(0, |label| label.offset() as usize);
+        Some(Violation { range: start..start + 1, rule: error.message.to_string() })
+    }
+
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
+        exports::repeated_exports(tree)
     }
 }
 

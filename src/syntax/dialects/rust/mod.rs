@@ -6,7 +6,7 @@ mod use_tree;
 
 use std::borrow::Cow;
 
-use super::{Dialect, Flaw, Import};
+use super::{Dialect, Import, Violation};
 use crate::syntax::keys::spelling;
 use crate::syntax::{Node, Role, Tree};
 use use_tree::UseTree;
@@ -64,11 +64,22 @@ impl Dialect for Rust {
         }
     }
 
+    /// It runs on a thread of its own, because its tokenizer keeps each text until its thread ends.
+    fn strict_error(&self, text: &str, _: &str) -> Option<Violation> {
+        let parse = || {
+            let error = syn::parse_file(text).err()?;
+            Some(Violation { range: error.span().byte_range(), rule: error.to_string() })
+        };
+        let thread = std::thread::Builder::new().stack_size(stacker::remaining_stack()?);
+        std::thread::scope(|scope| thread.spawn_scoped(scope, parse).ok()?.join().ok()?)
+    }
+
     /// What the grammar lets through and the compiler does not.
-    fn flaws(&self, tree: &Tree) -> Vec<Flaw> {
-        let mut flaws = Vec::new();
+    fn violations(&self, tree: &Tree) -> Vec<Violation> {
+        let mut violations = Vec::new();
         for entry in tree.nodes().filter(|node| node.is_entry()) {
-            let mut flaw = |rule: &str| flaws.push(Flaw { range: entry.range(), rule: rule.into() });
+            let mut violation =
+                |rule: &str| violations.push(Violation { range: entry.range(), rule: rule.into() });
             let starts = |start: &[u8]| entry.text().starts_with(start);
             let earlier = || std::iter::successors(entry.sibling(-1), |node| node.sibling(-1));
             let is_item = |node: Node| {
@@ -77,7 +88,7 @@ impl Dialect for Rust {
             };
             let in_macro = || entry.parent().is_some_and(|list| list.is("token_tree"));
             if (starts(b"#![") || starts(b"//!")) && !in_macro() && earlier().any(is_item) {
-                flaw("an inner attribute or doc comment comes after an item");
+                violation("an inner attribute or doc comment comes after an item");
             }
             let describes_nothing =
                 entry.core().is_none() && entry.sibling(1).is_none_or(|next| !next.is_entry());
@@ -85,10 +96,10 @@ impl Dialect for Rust {
                 && !in_macro()
                 && (starts(b"/// ") || entry.children().any(|child| child.role() == Role::Attached))
             {
-                flaw("an attribute or doc comment has no item after it");
+                violation("an attribute or doc comment has no item after it");
             }
         }
-        flaws
+        violations
     }
 }
 

@@ -3,9 +3,9 @@
 mod values;
 
 use bstr::ByteSlice;
-use toml::de::DeValue;
+use toml::de::{DeTable, DeValue};
 
-use super::{Dialect, Flaw};
+use super::{Dialect, Violation};
 use crate::syntax::Node;
 use crate::text::Sides;
 
@@ -51,7 +51,12 @@ impl Dialect for Toml {
         !holds(one, other) && !holds(other, one)
     }
 
-    fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+    fn strict_error(&self, text: &str, _: &str) -> Option<Violation> {
+        let error = DeTable::parse(text).err()?;
+        Some(Violation { range: error.span().unwrap_or_default(), rule: error.message().into() })
+    }
+
+    fn mixtures(&self, merged: &[u8], texts: Sides<&[u8]>) -> Vec<Violation> {
         values::mixtures(merged, texts)
     }
 }

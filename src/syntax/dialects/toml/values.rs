@@ -5,35 +5,35 @@ use std::ops::Range;
 use foldhash::HashMap;
 use toml::de::{DeTable, DeValue};
 
-use crate::syntax::dialects::Flaw;
-use crate::syntax::dialects::reading::{as_str, new_flaws};
+use crate::syntax::dialects::Violation;
+use crate::syntax::dialects::reading::{as_str, new_violations};
 use crate::text::Sides;
 
-pub(super) fn mixtures(merged: &[u8], texts: Sides<&[u8]>) -> Vec<Flaw> {
+pub(super) fn mixtures(merged: &[u8], texts: Sides<&[u8]>) -> Vec<Violation> {
     let (merged, texts) = (as_str(merged), texts.map(as_str));
     let Ok(table) = DeTable::parse(&merged) else {
-        return new_flaws(&*merged, [&texts.ours, &texts.theirs], errors);
+        return new_violations(&*merged, [&texts.ours, &texts.theirs], errors);
     };
-    let mut checker = Checker { merged: &merged, flaws: Vec::new() };
+    let mut checker = Checker { merged: &merged, violations: Vec::new() };
     if let Ok(inputs) = texts.as_ref().map(|text| DeTable::parse(text)).transpose() {
         let Sides { base, ours, theirs } = inputs.as_ref().map(|input| input.get_ref());
         checker.table("", table.get_ref(), Some(base), [ours, theirs]);
     }
-    checker.flaws
+    checker.violations
 }
 
 /// What the parser refuses: above all a key that is there twice, in any spelling.
-fn errors(text: &str) -> Vec<Flaw> {
-    let flaw = |error: toml::de::Error| {
+fn errors(text: &str) -> Vec<Violation> {
+    let violation = |error: toml::de::Error| {
         let range = error.span()?;
-        Some(Flaw { rule: format!("{}: `{}`", error.message(), text.get(range.clone())?), range })
+        Some(Violation { rule: format!("{}: `{}`", error.message(), text.get(range.clone())?), range })
     };
-    DeTable::parse_recoverable(text).1.into_iter().filter_map(flaw).collect()
+    DeTable::parse_recoverable(text).1.into_iter().filter_map(violation).collect()
 }
 
 struct Checker<'m> {
     merged: &'m str,
-    flaws: Vec<Flaw>,
+    violations: Vec<Violation>,
 }
 
 impl Checker<'_> {
@@ -54,10 +54,7 @@ impl Checker<'_> {
                     self.flag(key.span(), "is deleted on one side and rewritten on the other")
                 }
                 ([Some(DeValue::Table(ours)), Some(DeValue::Table(theirs))], _, DeValue::Table(inner)) => {
-                    let is_either = [ours, theirs].iter().any(|side| side.keys().eq(inner.keys()));
-                    if old.is_some_and(|old| !old.is_table()) && !is_either {
-                        self.flag(key.span(), "becomes a different table on each side");
-                    } else if own_name.ends_with("dependencies")
+                    if own_name.ends_with("dependencies")
                         && ![ours, theirs].map(origin).contains(&origin(inner))
                     {
                         self.flag(key.span(), "would come from a source that neither side chose");
@@ -95,7 +92,7 @@ impl Checker<'_> {
 
     fn flag(&mut self, key: Range<usize>, trouble: &str) {
         let name = self.merged.get(key.clone()).unwrap_or_default();
-        self.flaws.push(Flaw { range: key, rule: format!("`{name}` {trouble}") });
+        self.violations.push(Violation { range: key, rule: format!("`{name}` {trouble}") });
     }
 }
 

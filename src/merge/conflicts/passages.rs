@@ -1,0 +1,244 @@
+//! A draft, cut at the lines that neither side nor the merge changed.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::why::Why;
+use crate::text::draft::{Chunk, Draft};
+use crate::text::line_merge::{LineMerge, merge_lines};
+use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines, map_range};
+use crate::text::words::{is_word_byte, tokens};
+use crate::text::{Side, Sides};
+use crate::verify::{Cause, Finding};
+
+/// Invariant: the passages are in order, and have at least one untouched line between any two.
+#[derive(Clone)]
+pub(in crate::merge) struct Passages<'t> {
+    pub(super) lines: &'t LineMerge<'t>,
+    pub(super) all: Vec<Passage<'t>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Passage<'t> {
+    /// In lines of the base.
+    pub base: Range<usize>,
+    pub inputs: Sides<&'t [u8]>,
+    /// What the merge made of it.
+    pub merged: Draft<Why>,
+    pub form: Form,
+}
+
+/// How a passage is written.
+#[derive(Clone)]
+pub(super) enum Form {
+    Merged,
+    /// As git would. Its conflicts have this cause, or else the one that their lines show.
+    ByLines(Option<Why>),
+    /// As one conflict, of all that each side has here.
+    Open(Why),
+}
+
+/// Stands for a conflict while a draft is compared with the base. No line of a text file has it.
+const PLACEHOLDER: &[u8] = b"\0conflict\0\n";
+
+impl<'t> Passages<'t> {
+    pub fn new(lines: &'t LineMerge<'t>, draft: &Draft<Why>) -> Self {
+        let (mut text, mut conflicts, mut line) = (Vec::new(), HashMap::default(), 0);
+        for chunk in draft.chunks() {
+            let written = match chunk {
+                Chunk::Settled(settled) => settled,
+                Chunk::Open(versions, why) => {
+                    conflicts.insert(line, (versions, why));
+                    PLACEHOLDER
+                }
+            };
+            line += count_newlines(written);
+            text.extend_from_slice(written);
+        }
+        let merged_lines = Lines::new(&text);
+        let hunks = diff_lines(&lines.lines.base, &merged_lines);
+        let passage = |base: Range<usize>| {
+            let mut merged = Draft::default();
+            for line in map_range(&hunks, &base) {
+                match conflicts.get(&line) {
+                    Some(&(versions, why)) => merged.push_open(versions.slices(), why.clone()),
+                    None => merged.push_settled(merged_lines.line(line)),
+                }
+            }
+            let inputs = Sides::from_fn(|side| lines.lines[side].slice(map_range(&lines.hunks[side], &base)));
+            Passage { base, inputs, merged, form: Form::Merged }
+        };
+        let changed = lines
+            .regions
+            .iter()
+            .map(|region| region.base.clone())
+            .chain(hunks.iter().map(|hunk| hunk.old.clone()));
+        Passages { lines, all: joined(changed.collect()).into_iter().map(passage).collect() }
+    }
+
+    pub fn draft(&self) -> Draft<Why> {
+        let (base, mut draft, mut done) = (&self.lines.lines.base, Draft::default(), 0);
+        for passage in &self.all {
+            draft.push_settled(base.slice(done..passage.base.start));
+            for chunk in passage.draft().chunks() {
+                match chunk {
+                    Chunk::Settled(text) => draft.push_settled(text),
+                    Chunk::Open(versions, why) => draft.push_open(versions.slices(), why.clone()),
+                }
+            }
+            done = passage.base.end;
+        }
+        draft.push_settled(base.slice(done..base.len()));
+        draft
+    }
+
+    /// Opens the passages that each finding is in, and those with the change that it depends on. The
+    /// findings are about `text`, which `hunks` make of the base.
+    pub fn open_findings(&mut self, findings: &[Finding], text: &Lines, hunks: &[Hunk]) {
+        let back: Vec<Hunk> =
+            hunks.iter().map(|hunk| Hunk { old: hunk.new.clone(), new: hunk.old.clone() }).collect();
+        let (proofs, doubts): (Vec<&Finding>, Vec<&Finding>) =
+            findings.iter().partition(|finding| finding.is_proof);
+        for finding in proofs.into_iter().chain(doubts) {
+            let places = finding.ranges.iter().map(|bytes| map_range(&back, &lines_of(text, bytes)));
+            let mut chosen: Vec<usize> = places.clone().flat_map(|lines| self.touching(&lines)).collect();
+            if chosen.is_empty() {
+                chosen.extend(self.nearest(places.clone().next_back().map_or(0, |lines| lines.start)));
+            }
+            // A person will look at this file anyway, and a mere doubt is no reason to give them more than git does.
+            let stops_anyway = self.all.iter().any(Passage::is_conflict);
+            if !finding.is_proof && stops_anyway {
+                chosen.retain(|&at| self.all[at].inputs.winner().is_none());
+            }
+            let why = Why { place: finding.place.clone(), cause: finding.cause.clone() };
+            chosen.into_iter().for_each(|at| self.open(at, &why));
+            if let Some(bytes) = finding.in_base.as_ref().filter(|_| finding.is_proof || !stops_anyway) {
+                self.open_changes_of(bytes, &finding.cause);
+            }
+        }
+        // The sides' lines can agree where a finding is. The merge must stop all the same.
+        if let Some(first) = findings.first().filter(|_| !self.all.iter().any(Passage::is_conflict)) {
+            let why = Why { place: first.place.clone(), cause: first.cause.clone() };
+            (0..self.all.len()).for_each(|at| self.open(at, &why));
+        }
+    }
+
+    fn touching(&self, lines: &Range<usize>) -> Range<usize> {
+        let first = self.all.partition_point(|passage| {
+            passage.base.end < lines.start + usize::from(!lines.is_empty() && !passage.base.is_empty())
+        });
+        let end = self.all.partition_point(|passage| {
+            passage.base.start < lines.end + usize::from(lines.is_empty() || passage.base.is_empty())
+        });
+        first..end.max(first)
+    }
+
+    /// Opens the passages that change some bytes of the base.
+    pub(super) fn open_changes_of(&mut self, bytes: &Range<usize>, cause: &Cause) {
+        let lines = lines_of(&self.lines.lines.base, bytes);
+        for at in self.touching(&lines) {
+            if self.all[at].base.end > lines.start && self.all[at].base.start < lines.end {
+                self.open(at, &Why { place: String::new(), cause: cause.clone() });
+            }
+        }
+    }
+
+    fn nearest(&self, line: usize) -> Option<usize> {
+        let differing =
+            (0..self.all.len()).filter(|&at| self.all[at].inputs.ours != self.all[at].inputs.theirs);
+        differing.min_by_key(|&at| {
+            self.all[at].base.start.abs_diff(line).min(self.all[at].base.end.abs_diff(line))
+        })
+    }
+
+    pub(super) fn open(&mut self, at: usize, why: &Why) {
+        let passage = &self.all[at];
+        if passage.inputs.ours != passage.inputs.theirs && !matches!(passage.form, Form::Open(_)) {
+            self.rewrite(at, Form::Open(why.clone()));
+        }
+    }
+
+    /// Gives a passage another form than the merge's. If the merge moved text between it and other
+    /// passages, those go back to the line merge as well, or that text could be lost.
+    pub(super) fn rewrite(&mut self, at: usize, form: Form) {
+        let was_entangled = matches!(self.all[at].form, Form::Merged) && self.all[at].is_entangled();
+        self.all[at].form = form;
+        if was_entangled {
+            let others = self
+                .all
+                .iter_mut()
+                .filter(|other| matches!(other.form, Form::Merged) && other.is_entangled());
+            others.for_each(|other| other.form = other.gits_form());
+        }
+    }
+}
+
+impl Passage<'_> {
+    pub fn draft(&self) -> Draft<Why> {
+        match &self.form {
+            Form::Merged => self.merged.clone(),
+            Form::ByLines(why) => merge_lines(self.inputs)
+                .explained(|texts| why.clone().unwrap_or_else(|| Why::by_lines(texts))),
+            Form::Open(why) => {
+                let mut draft = Draft::default();
+                draft.push_open(self.inputs, why.clone());
+                draft
+            }
+        }
+    }
+
+    pub fn is_conflict(&self) -> bool {
+        match self.form {
+            Form::Merged => !self.merged.is_clean(),
+            Form::ByLines(_) => !merge_lines(self.inputs).is_clean(),
+            Form::Open(_) => true,
+        }
+    }
+
+    /// The form that leaves it to git, but keeps it a conflict if the merge found one.
+    pub fn gits_form(&self) -> Form {
+        match self.merged.conflicts().next().map(|(_, why)| why.clone()) {
+            Some(why) if merge_lines(self.inputs).is_clean() && self.inputs.ours != self.inputs.theirs => {
+                Form::Open(why)
+            }
+            why => Form::ByLines(why),
+        }
+    }
+
+    /// Whether the merge may have moved a change into it or out of it: its words are not those that
+    /// the two sides' changes in it add up to.
+    fn is_entangled(&self) -> bool {
+        let merged = self.merged.taking(Side::Ours);
+        let mut counts = HashMap::<&[u8], (Sides<i64>, i64)>::default();
+        for side in Side::ALL {
+            tokens(self.inputs[side]).for_each(|token| counts.entry(token).or_default().0[side] += 1);
+        }
+        tokens(&merged).for_each(|token| counts.entry(token).or_default().1 += 1);
+        let is_off = |(Sides { base, ours, theirs }, merged): (Sides<i64>, i64)| {
+            // A change that both sides made counts once or twice.
+            let together = ours + theirs - base;
+            !(together.min(ours.max(theirs))..=together.max(ours.min(theirs))).contains(&merged)
+        };
+        !self.merged.is_clean()
+            || counts.into_iter().any(|(token, own)| is_word_byte(token[0]) && is_off(own))
+    }
+}
+
+fn lines_of(text: &Lines, bytes: &Range<usize>) -> Range<usize> {
+    let end = (text.line_at(bytes.end.max(bytes.start + 1) - 1) + 1).min(text.len());
+    text.line_at(bytes.start).min(end)..end
+}
+
+/// Joins the ranges that overlap or touch.
+fn joined(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    ranges.sort_by_key(|range| (range.start, range.end));
+    let mut joined: Vec<Range<usize>> = Vec::new();
+    for range in ranges {
+        match joined.last_mut() {
+            Some(last) if range.start <= last.end => last.end = last.end.max(range.end),
+            _ => joined.push(range),
+        }
+    }
+    joined
+}

@@ -1,0 +1,28 @@
+//! What a person is told about a conflict.
+
+use crate::text::draft::Draft;
+use crate::text::{Side, Sides};
+use crate::verify::Cause;
+
+#[derive(Clone, Debug)]
+pub(in crate::merge) struct Why {
+    pub place: String,
+    pub cause: Cause,
+}
+
+impl Why {
+    /// With the cause that the lines alone can show.
+    pub fn by_lines(texts: Sides<&[u8]>) -> Why {
+        let cause = match Side::BRANCHES.into_iter().find(|&side| texts[side].is_empty()) {
+            Some(deleted_in) if !texts.base.is_empty() => Cause::DeletedAndEdited { deleted_in },
+            _ if texts.base.is_empty() => Cause::BothInserted,
+            _ => Cause::BothEdited,
+        };
+        Why { place: String::new(), cause }
+    }
+}
+
+/// A merge of lines, with the causes that lines can show.
+pub(in crate::merge) fn unexplained(by_lines: &Draft) -> Draft<Why> {
+    by_lines.explained(Why::by_lines)
+}

@@ -1,0 +1,84 @@
+//! From a draft to a [`Merge`]: markers, and the form in which the file was saved.
+
+use super::conflicts::{Why, unexplained};
+use super::options::{Favor, MergeOptions};
+use super::outcome::{Conflict, Fallback, Merge, Method, Outcome, Resolution};
+use super::resolutions;
+use crate::text::draft::{Chunk, Draft};
+use crate::text::form::{self, Form};
+use crate::text::line_merge::{LineMerge, merge_lines};
+use crate::text::{Side, Sides};
+use crate::verify::Cause;
+
+pub(super) fn write(
+    draft: &Draft<Why>,
+    form: Form,
+    options: &MergeOptions,
+    method: Method,
+    mut resolutions: Vec<Resolution>,
+) -> Merge {
+    let (text, opened) = options.markers().write(draft);
+    resolutions::renumber(&mut resolutions, draft, &text);
+    let conflicts: Vec<Conflict> = opened
+        .into_iter()
+        .map(|(line, why)| Conflict { line, place: why.place.clone(), cause: why.cause.clone() })
+        .collect();
+    let (outcome, form) = match draft.chunks().last() {
+        _ if conflicts.is_empty() => (Outcome::Clean, form),
+        Some(Chunk::Open(..)) => (Outcome::Conflicted(conflicts), form.with_final_newline()),
+        _ => (Outcome::Conflicted(conflicts), form),
+    };
+    Merge { text: form.encode(text), outcome, method, resolutions, notes: Vec::new() }
+}
+
+pub(super) fn clean_by_lines(text: Vec<u8>) -> Merge {
+    Merge { text, outcome: Outcome::Clean, method: Method::Lines, resolutions: Vec::new(), notes: Vec::new() }
+}
+
+/// A clean merge of the plain texts, as saved. Where git merges the saved ones, its bytes count.
+pub(super) fn in_form(merged: Vec<u8>, form: Form, saved: Sides<&[u8]>, plain: Sides<&[u8]>) -> Merge {
+    if saved == plain {
+        return clean_by_lines(merged);
+    }
+    let by_git = (!saved.iter().any(|bytes| form::git_calls_binary(bytes))).then(|| merge_lines(saved));
+    let by_git = by_git.filter(Draft::is_clean).map(|draft| draft.taking(Side::Ours));
+    // Git's bytes are wrong where they mix two encodings.
+    match by_git
+        .filter(|text| form::decode(text).is_some_and(|(text, _)| !form.is_converted() || *text == merged))
+    {
+        Some(text) => clean_by_lines(text),
+        None => Merge { method: Method::Syntax, ..clean_by_lines(form.encode(merged)) },
+    }
+}
+
+pub(super) fn decide<Known>(draft: &Draft<Known>, options: &MergeOptions) -> Option<Vec<u8>> {
+    Some(draft.taking_each(match options.favor? {
+        Favor::Ours => &[Side::Ours],
+        Favor::Theirs => &[Side::Theirs],
+        Favor::Union => &Side::BRANCHES,
+    }))
+}
+
+pub(super) fn merge_as_git_does(versions: Sides<&[u8]>, options: &MergeOptions, why: Fallback) -> Merge {
+    /// Git calls anything larger binary.
+    const LARGEST_TEXT: usize = 1023 << 20;
+    if versions.iter().any(|bytes| form::git_calls_binary(bytes) || bytes.len() > LARGEST_TEXT) {
+        let conflict = Conflict { line: 1, place: String::new(), cause: Cause::Binary };
+        let (side, outcome) = match options.favor {
+            Some(Favor::Ours) => (Side::Ours, Outcome::Clean),
+            Some(Favor::Theirs) => (Side::Theirs, Outcome::Clean),
+            _ => (Side::Ours, Outcome::Conflicted(vec![conflict])),
+        };
+        return Merge {
+            outcome,
+            method: Method::Fallback(Fallback::Binary),
+            ..clean_by_lines(versions[side].to_vec())
+        };
+    }
+    let draft = LineMerge::new(versions).as_git(options.style);
+    if draft.is_clean() {
+        return clean_by_lines(draft.taking(Side::Ours));
+    }
+    let draft = decide(&draft, options).map_or_else(|| unexplained(&draft), |text| Draft::settled(&text));
+    write(&draft, Form::UNCHANGED, options, Method::Fallback(why), Vec::new())
+}

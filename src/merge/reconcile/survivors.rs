@@ -1,0 +1,164 @@
+//! Rule: **an edit belongs where its code survives.**
+//!
+//! ```text
+//! base    n = parse(text)
+//! ours    raw = parse(text); n = clamp(raw)      result: `raw = parse(text, 16)`,
+//! theirs  n = parse(text, 16)                    and not `clamp(raw, 16)`
+//! ```
+//!
+//! The diff pairs nodes by their place. A *survivor* is a node of the base that a side has unchanged
+//! somewhere else, while other code took its place.
+
+use foldhash::HashMap;
+
+use super::context::Reconciler;
+use crate::diff::{MIN_MOVE_BYTES, Score};
+use crate::syntax::keys::Key;
+use crate::syntax::{Kind, Node, Tree};
+use crate::text::Side;
+use crate::text::words::count_word;
+
+/// Code this alike in the old place may be the original, edited, and the survivor a copy of it.
+const MIN_SCORE_OF_EDITED_ORIGINAL: Score = 700;
+
+pub(super) enum Survivor<'a> {
+    None,
+    At(Node<'a>),
+    /// It is there more than once, or may as well be a copy.
+    Unclear,
+}
+
+/// The nodes of a tree that can be survivors, by their hash.
+pub(super) type Index<'a> = HashMap<u128, Vec<Node<'a>>>;
+
+fn index<'a>(tree: &'a Tree<'a>) -> Index<'a> {
+    let mut index = Index::default();
+    tree.nodes()
+        .filter(|&node| stands_alone(node))
+        .for_each(|node| index.entry(node.hash()).or_default().push(node));
+    index
+}
+
+/// Whether a node means the same wherever it stands: a call, a block, a callback, a whole element.
+/// A list of arguments does not, and two calls share one by chance.
+fn stands_alone(node: Node) -> bool {
+    let is_element = node.parent().is_some_and(|entry| entry.is_entry() && entry.core() == Some(node));
+    !node.is_leaf()
+        && !node.is_entry()
+        && (is_call(node)
+            || node.is_block()
+            || node.traits().function
+            || is_element
+            || node.traits().is_keyed())
+}
+
+pub(super) fn is_call(node: Node) -> bool {
+    let last = node.children().next_back();
+    let last = last
+        .and_then(|last| if last.kind() == Kind::LINK { last.children().next_back() } else { Some(last) });
+    node.kind() != Kind::LINK
+        && (node.kind() == Kind::CHAIN || last.is_some_and(|last| last.traits().arguments))
+}
+
+impl<'a> Reconciler<'a> {
+    /// Where `mover` has a node of the base unchanged, if that is not in its old place.
+    pub(super) fn survivor(&self, base: Node<'a>, mover: Side) -> Survivor<'a> {
+        let equals =
+            |side: Side| self.survivors[side].get_or_init(|| index(self.trees[side])).get(&base.hash());
+        let Some(in_side) = stands_alone(base).then(|| equals(mover)).flatten() else {
+            return Survivor::None;
+        };
+        if !self.differ.budget.spend(in_side.len() * 16) {
+            return Survivor::None;
+        }
+        let edits = self.edit_trees(mover);
+        let in_place = edits.old.partner(base);
+        if in_place.is_some_and(|own| own.hash() == base.hash()) {
+            return in_place.map_or(Survivor::None, Survivor::At);
+        }
+        let is_loose =
+            |node: &&Node<'a>| edits.new.partner(**node).is_none_or(|old| old.hash() != node.hash());
+        let mut found = in_side.iter().filter(is_loose).filter(|&&node| self.is_no_chance(base, node, mover));
+        let Some(&survivor) = found.next() else { return Survivor::None };
+        let is_rival = |&other: &Node<'a>| {
+            other != base
+                && edits.old.partner(other).is_none_or(|new| new.hash() != other.hash())
+                && self.is_no_chance(other, survivor, mover)
+        };
+        let may_be_the_original = |own: Node<'a>| {
+            let is_other_survivor =
+                self.survivors[Side::Base].get().is_some_and(|all| all.contains_key(&own.hash()));
+            !is_other_survivor
+                && !own.contains(survivor)
+                && self.differ.similarity_from(MIN_SCORE_OF_EDITED_ORIGINAL, base, own).is_some()
+        };
+        let has_rival = equals(Side::Base).is_some_and(|all| all.iter().any(is_rival));
+        match found.next().is_some() || has_rival || in_place.is_some_and(may_be_the_original) {
+            true => Survivor::Unclear,
+            false => Survivor::At(survivor),
+        }
+    }
+
+    /// Whether an equal node is too near, or too telling, to be equal by chance.
+    pub(super) fn is_no_chance(&self, base: Node<'a>, equal: Node<'a>, mover: Side) -> bool {
+        let is_whole = base.is_block() || base.traits().function || base.parent().is_some_and(Node::is_entry);
+        let has_own_key = || {
+            let key = base
+                .ancestors()
+                .find(|outer| outer.is_entry())
+                .and_then(Key::of)
+                .filter(|key| key.rule.label.is_some() && !key.rule.repeats);
+            let mut outer = base.ancestors().filter(|outer| outer.is_entry()).skip(1);
+            outer.all(|entry| self.edit_trees(mover).old.partner(entry).is_some())
+                && key.is_some_and(|key| {
+                    [base, equal].iter().all(|own| count_word(own.tree.text, &key.name) == 1)
+                })
+        };
+        // In data, an entry is known only by a key that the file has once, and goes with the record around it.
+        match base.grammar().profile.has_names() {
+            true => {
+                (is_whole && base.weight() >= MIN_MOVE_BYTES)
+                    || self.is_near(base, equal, mover)
+                    || self.is_extracted(base, equal, mover)
+            }
+            false => has_own_key(),
+        }
+    }
+
+    /// Whether a node is in a new function that the mover calls from where the base's node was.
+    fn is_extracted(&self, base: Node<'a>, equal: Node<'a>, mover: Side) -> bool {
+        let edits = self.edit_trees(mover);
+        let is_new_function = |outer: &Node| outer.traits().function && edits.new.partner(*outer).is_none();
+        let Some(name) =
+            equal.ancestors().filter(is_new_function).find_map(|function| function.field("name"))
+        else {
+            return false;
+        };
+        let old_place = base.ancestors().filter(|outer| outer.is_block()).find_map(|block| {
+            edits.old.partner(block).filter(|own| !own.contains(equal) || own.contains(name))
+        });
+        old_place.is_some_and(|block| !block.contains(name) && count_word(block.text(), name.text()) > 0)
+    }
+
+    /// Whether a node is in what became of the base's statement, or in new statements right beside that.
+    fn is_near(&self, base: Node<'a>, equal: Node<'a>, mover: Side) -> bool {
+        let edits = self.edit_trees(mover);
+        let is_statement = |node: &Node| node.is_entry() && node.parent().is_some_and(Node::is_block);
+        let kept_list = |statement: Node<'a>| Some((statement, edits.old.partner(statement.parent()?)?));
+        let Some((statement, list)) = base.ancestors().filter(is_statement).find_map(kept_list) else {
+            return false;
+        };
+        let Some(home) = equal.ancestors().find(|outer| outer.parent() == Some(list)) else { return false };
+        // The unchanged statements around each of the two must be the same ones.
+        let unchanged = |node: Node<'a>, edits: &crate::diff::EditTree<'a>| {
+            edits.partner(node).filter(|own| own.hash() == node.hash()).map(|own| [node, own])
+        };
+        [-1, 1].into_iter().all(|direction| {
+            let beyond = |from: Node<'a>| {
+                std::iter::successors(from.sibling(direction), move |own| own.sibling(direction))
+            };
+            let old = beyond(statement).find_map(|node| unchanged(node, &edits.old)).map(|[old, _]| old);
+            old == beyond(home).find_map(|node| unchanged(node, &edits.new)).map(|[_, old]| old)
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! Rule: **a new row needs the table's new columns.**
+//!
+//! ```text
+//! base    { "get", 1 },
+//! ours    { "get", 0, 1 },                    the new row would lack a column
+//! theirs  { "get", 1 }, { "put", 2 },
+//! ```
+
+use super::siblings::Siblings;
+use crate::syntax::Node;
+use crate::syntax::keys::Key;
+use crate::text::Side;
+use crate::text::lines::Hunk;
+
+impl Siblings<'_, '_> {
+    /// Whether `side` adds a row as wide as the old ones, while the other side gave them all another width.
+    pub fn adds_an_outdated_row(&self, side: Side, hunk: &Hunk) -> bool {
+        let added = hunk.new.clone().filter(|&at| self.alignments[side].is_inserted(at));
+        let added: Vec<usize> = added.filter_map(|at| width(self.nodes[side][at])).collect();
+        if added.is_empty() || self.parent.traits().arguments {
+            return false;
+        }
+        let Some((old, new)) = common_width(&self.nodes.base).zip(common_width(&self.nodes[side.other()]))
+        else {
+            return false;
+        };
+        // The records of a list may well differ in their keys, so one alone shows no column.
+        let rows = self.nodes.base.iter().filter(|node| node.is_entry());
+        let is_table = rows.clone().count() > 1
+            || rows.filter_map(|&row| cells(row)).flatten().all(|cell| Key::of(cell).is_none());
+        is_table && old != new && added.contains(&old)
+    }
+}
+
+fn common_width(nodes: &[Node]) -> Option<usize> {
+    let mut widths =
+        nodes.iter().filter(|node| node.is_entry() && node.core().is_some()).map(|&row| width(row));
+    let first = widths.next()??;
+    widths.all(|own| own == Some(first)).then_some(first)
+}
+
+fn width(row: Node) -> Option<usize> {
+    Some(cells(row)?.count())
+}
+
+/// The entries of the list that a row is, or that it only wraps.
+fn cells(row: Node<'_>) -> Option<impl Iterator<Item = Node<'_>>> {
+    let inner = |outer: &Node<'_>| {
+        outer.named_elements().next().filter(|_| outer.named_elements().count() == 1).map(|own| own.id)
+    };
+    let mut wrapped = std::iter::successors(row.core().filter(|_| row.is_entry()), |outer| {
+        Some(row.tree.node(inner(outer)?))
+    });
+    let list = wrapped.find(|node| node.list_rule().is_some())?;
+    Some(list.children().filter(|cell| cell.is_entry() && cell.core().is_some()))
+}

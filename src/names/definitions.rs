@@ -1,0 +1,234 @@
+//! Reads what a file defines and imports.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Range;
+
+use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashSet};
+
+use crate::syntax::dialects::Import;
+use crate::syntax::name_rules::{DefinitionRule, NameKind, OwnerRule};
+use crate::syntax::select::{any_holds, fits};
+use crate::syntax::{Node, NodeId, Tree};
+use crate::text::words::words;
+
+/// The names of one version of a file.
+pub(crate) struct Names<'a> {
+    pub tree: &'a Tree<'a>,
+    /// By name, each in the order in which their nodes end.
+    definitions: HashMap<&'a [u8], Vec<Definition<'a>>>,
+    /// In the order of the text.
+    pub imports: Vec<Imported<'a>>,
+    pub owners: Vec<Owner<'a>>,
+    /// The leaves that define or import a name, and so are no use of one.
+    binders: HashSet<NodeId>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Definition<'a> {
+    /// The leaf that holds the name.
+    pub name: Node<'a>,
+    /// The node that the rule matched: a function, a declaration, a list of parameters.
+    pub node: Node<'a>,
+    pub rule: &'static DefinitionRule,
+    /// Where the name is visible. A member is reached through its owner instead.
+    pub scope: Node<'a>,
+    /// Only a member or an implementation has one.
+    pub owner: Option<Owner<'a>>,
+}
+
+/// One thing that an import statement brings in.
+#[derive(Clone, Debug)]
+pub(crate) struct Imported<'a> {
+    pub import: Import<'a>,
+    pub statement: Node<'a>,
+    /// Where its name is visible.
+    pub scope: Range<usize>,
+}
+
+/// A class, a struct or an `impl` block. Those of one name count as one owner.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Owner<'a> {
+    pub name: &'a [u8],
+    pub node: Node<'a>,
+    pub rule: &'static OwnerRule,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(tree: &'a Tree<'a>) -> Self {
+        let mut names = Names {
+            tree,
+            definitions: HashMap::default(),
+            imports: Vec::new(),
+            owners: Vec::new(),
+            binders: HashSet::default(),
+        };
+        for node in tree.nodes() {
+            let rules =
+                node.traits().definitions.iter().map(|&index| &tree.grammar.profile.definitions[index]);
+            for rule in rules.filter(|rule| fits(&rule.when, &rule.unless, node)) {
+                names.define(rule, node);
+            }
+            names.owners.extend(Owner::of(node));
+            if let Some(statement) = node.core().filter(|_| node.is_entry()) {
+                names.import(statement);
+            }
+        }
+        names
+    }
+
+    fn define(&mut self, rule: &'static DefinitionRule, node: Node<'a>) {
+        let is_scope = |outer: &Node| rule.scope.iter().any(|kind| outer.is(kind));
+        let scope = node.ancestors().find(is_scope).unwrap_or(self.tree.root());
+        let owner = match rule.kind {
+            NameKind::Member => owners_around(node).find(|owner| owner.node != node || owner.rule.reopens),
+            NameKind::Implementation => owners_around(node).next(),
+            _ => None,
+        };
+        for name in rule.names.iter().flat_map(|names| names.select(node)) {
+            let is_pattern = rule.lowercase && name.text().first().is_some_and(u8::is_ascii_uppercase);
+            if is_pattern || name.text() == b"_" {
+                continue;
+            }
+            if rule.kind != NameKind::Implementation {
+                self.binders.insert(name.id);
+            }
+            self.definitions.entry(name.text()).or_default().push(Definition {
+                name,
+                node,
+                rule,
+                scope,
+                owner,
+            });
+        }
+    }
+
+    fn import(&mut self, statement: Node<'a>) {
+        let dialect = self.tree.grammar.dialect;
+        let Some(imports) = dialect.imports(statement).filter(|_| !statement.has_error()) else { return };
+        self.binders.extend(statement.leaves().map(|leaf| leaf.id));
+        let scope = dialect.import_scope(statement).range();
+        self.imports.extend(imports.into_iter().map(|import| Imported {
+            import,
+            statement,
+            scope: scope.clone(),
+        }));
+    }
+
+    /// Every definition of a name, in any scope.
+    pub fn named(&self, name: &[u8]) -> &[Definition<'a>] {
+        self.definitions.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// All definitions, in the order of the text.
+    pub fn definitions(&self) -> Vec<&Definition<'a>> {
+        let mut all: Vec<&Definition> = self.definitions.values().flatten().collect();
+        all.sort_by_key(|definition| definition.name.id);
+        all
+    }
+
+    /// The definitions of this version that have the name of one from any version, in the same function or owner.
+    pub fn counterparts(&self, definition: &Definition) -> Vec<&Definition<'a>> {
+        let is_beside_it = |own: &&Definition| {
+            own.owner_name() == definition.owner_name()
+                && (own.owner.is_some() || own.function() == definition.function())
+        };
+        self.named(definition.name.text()).iter().filter(is_beside_it).collect()
+    }
+
+    /// The entries that hold its import statements, in the order of the text.
+    pub fn import_statements(&self) -> Vec<Node<'a>> {
+        let mut entries: Vec<Node> = self.imports.iter().map(Imported::entry).collect();
+        entries.dedup();
+        entries
+    }
+
+    /// Whether a leaf defines or imports its name.
+    pub(super) fn is_binder(&self, leaf: Node) -> bool {
+        self.binders.contains(&leaf.id)
+    }
+
+    /// The segments of the package or namespace that the file declares, in languages that have one.
+    pub fn package(&self) -> Option<Vec<&'a [u8]>> {
+        let declared = self.tree.grammar.profile.names.package.as_ref()?.first(self.tree.root())?;
+        Some(words(declared.text()).collect())
+    }
+}
+
+impl<'a> Definition<'a> {
+    pub fn kind(&self) -> NameKind {
+        self.rule.kind
+    }
+
+    pub fn owner_name(&self) -> Option<&'a [u8]> {
+        self.owner.map(|owner| owner.name)
+    }
+
+    /// Whether it is a variable or an item inside a function.
+    pub fn is_local(&self) -> bool {
+        self.owner.is_none() && self.scope.ancestors().any(|outer| outer.traits().function)
+    }
+
+    /// A number for the function that it is local to, which is the same in every version.
+    fn function(&self) -> Option<u64> {
+        let function = self.scope.ancestors().find(|outer| outer.traits().function)?;
+        Some(scope_path(function.child(0)))
+    }
+
+    /// Whether no other file can use it or supply it.
+    pub fn is_private(&self) -> bool {
+        self.is_local() || any_holds(&self.rule.private, self.node)
+    }
+
+    pub fn is_constant(&self) -> bool {
+        any_holds(&self.rule.constant, self.node)
+    }
+
+    /// The element of a list that declares it: a statement, an item, one parameter.
+    pub fn declaration(&self) -> Node<'a> {
+        let mut around = self.name.ancestors();
+        around.find(|node| node.parent().is_some_and(Node::is_entry)).unwrap_or(self.node)
+    }
+}
+
+impl<'a> Imported<'a> {
+    /// The statement with its comments and attributes.
+    pub fn entry(&self) -> Node<'a> {
+        self.statement.parent().unwrap_or(self.statement)
+    }
+}
+
+impl<'a> Owner<'a> {
+    fn of(node: Node<'a>) -> Option<Self> {
+        let rule = &node.grammar().profile.owners[node.traits().owner?];
+        fits(&rule.when, &[], node).then(|| Owner {
+            name: rule.name.first(node).map_or(&[][..], Node::text),
+            node,
+            rule,
+        })
+    }
+
+    /// Whether it may have members that are not written in it.
+    pub fn is_open(&self) -> bool {
+        any_holds(&self.rule.open, self.node)
+    }
+}
+
+/// From the nearest outwards, starting with the node itself.
+pub(crate) fn owners_around(node: Node<'_>) -> impl Iterator<Item = Owner<'_>> {
+    node.ancestors().filter_map(Owner::of)
+}
+
+/// A number for the blocks, functions and owners around a node. It is the same in two versions of a
+/// file if the node is in the same ones.
+pub(crate) fn scope_path(node: Node) -> u64 {
+    let mut hasher = FixedState::default().build_hasher();
+    for outer in node.ancestors().skip(1) {
+        if outer.traits().function || outer.traits().owner.is_some() {
+            (outer.kind(), outer.field("name").map(Node::text)).hash(&mut hasher);
+        } else if outer.is_block() {
+            (outer.kind(), outer.field_id()).hash(&mut hasher);
+        }
+    }
+    hasher.finish()
+}

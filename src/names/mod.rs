@@ -1,0 +1,38 @@
+//! One model that answers: what does this use of a name refer to?
+//!
+//! A [`Definition`] has a name, a kind, a scope, an owner and a [`Shape`](shape::Shape). A
+//! [`Reference`] is a use of a name, and resolves to a definition, to an import, or to *unknown*.
+//!
+//! ```text
+//! use shed::Rake;
+//! impl Bed {
+//!     fn len(&self) -> usize { .. }
+//!     fn tend(&self, rake: Rake, rows: &[u8]) {
+//!         self.len();     the definition above: `self` is a Bed
+//!         rows.len();     unknown: the model does not know slices
+//!         Rake::new();    `Rake` is the import, `new` is unknown
+//! ```
+//!
+//! The model sees one tree and infers no types. A member resolves only where its receiver is plain:
+//! `self` or its like, a type's own name, or a variable with a declared type. What differs between
+//! languages is data in `grammars/`, with the schema in [`crate::syntax::name_rules`].
+//!
+//! | module | job |
+//! |---|---|
+//! | [`definitions`] | reads a tree's definitions, imports and owners |
+//! | [`references`] | finds the uses of names |
+//! | [`resolve`] | from a use to what it refers to |
+//! | [`shape`] | whether a call fits a definition |
+//! | [`renames`] | which definitions only changed their name between two versions |
+
+pub(crate) mod definitions;
+pub(crate) mod references;
+pub(crate) mod renames;
+pub(crate) mod resolve;
+pub(crate) mod shape;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use definitions::{Definition, Names};
+pub(crate) use references::Reference;
+pub(crate) use resolve::Target;

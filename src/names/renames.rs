@@ -1,0 +1,131 @@
+//! Finds the definitions whose name alone changed, in place, between two versions of a file.
+
+use foldhash::HashSet;
+
+use super::definitions::{Definition, Names, scope_path};
+use super::resolve::Target;
+use crate::syntax::Node;
+use crate::syntax::name_rules::NameKind;
+use crate::text::lines::{line_end, line_start};
+use crate::text::words::tokens;
+
+/// Each comparison reads all definitions, so a file that lost more than this many has none renamed.
+const MAX_LOST_DEFINITIONS: usize = 200;
+
+pub(crate) struct Rename<'n, 'a> {
+    pub old: &'n Definition<'a>,
+    pub new: &'n Definition<'a>,
+}
+
+/// The renames from `old` to `new`, in the order of the text. A name that is defined several times in one
+/// function counts once, and only if all those definitions got the same new name.
+pub(crate) fn renames<'n, 'a>(old: &'n Names<'a>, new: &'n Names<'a>) -> Vec<Rename<'n, 'a>> {
+    let is_lost = |definition: &&Definition| {
+        old.named(definition.name.text()).len() > new.named(definition.name.text()).len()
+            && definition.kind() != NameKind::Implementation
+            && old.counterparts(definition)[0].name == definition.name
+    };
+    let lost: Vec<&Definition> =
+        old.definitions().into_iter().filter(is_lost).take(MAX_LOST_DEFINITIONS + 1).collect();
+    let rename = |definition: &'n Definition<'a>| {
+        let first = renamed(definition, old, new)?;
+        let agrees = |own: &&Definition<'a>| {
+            renamed(own, old, new).is_some_and(|new| new.name.text() == first.name.text())
+        };
+        old.counterparts(definition)[1..].iter().all(agrees).then_some(Rename { old: definition, new: first })
+    };
+    if lost.len() > MAX_LOST_DEFINITIONS { Vec::new() } else { lost.into_iter().filter_map(rename).collect() }
+}
+
+/// The one definition in `new` that `definition` of `old` became, if it was renamed.
+///
+/// ```text
+/// fn area(w: u32) -> u32 { w * w }          `w` was renamed: the declaration is the same but for
+/// fn area(side: u32) -> u32 { side * side }  the name, and each use that is left has the new one
+/// ```
+pub(crate) fn renamed<'n, 'a>(
+    definition: &Definition<'a>,
+    old: &Names<'a>,
+    new: &'n Names<'a>,
+) -> Option<&'n Definition<'a>> {
+    let place = Place::of(definition);
+    let is_there =
+        |names: &Names, name: &[u8]| names.named(name).iter().any(|own| Place::of(own).scope == place.scope);
+    if is_there(new, definition.name.text()) {
+        return None;
+    }
+    let mut candidates = new.definitions().into_iter().filter(|candidate| {
+        std::ptr::eq(candidate.rule, definition.rule)
+            && new.named(candidate.name.text()).len() > old.named(candidate.name.text()).len()
+            && Place::of(candidate) == place
+            && !is_there(old, candidate.name.text())
+            && declares_the_same(definition, candidate)
+    });
+    let only = candidates.next().filter(|_| candidates.next().is_none())?;
+    uses_followed([definition, only], [old, new]).then_some(only)
+}
+
+/// Where a definition is, in terms that two versions share.
+#[derive(PartialEq, Eq)]
+struct Place<'a> {
+    scope: (u64, Option<&'a [u8]>),
+    /// A parameter is known by its position. An item may have new ones above it.
+    position: Option<usize>,
+}
+
+impl<'a> Place<'a> {
+    fn of(definition: &Definition<'a>) -> Self {
+        let declaration = definition.declaration();
+        let list = declaration.owner().filter(|list| !list.is_block() && definition.owner.is_none());
+        Place {
+            scope: (scope_path(declaration), definition.owner_name()),
+            position: list.and_then(|list| list.elements().position(|element| element == declaration)),
+        }
+    }
+}
+
+/// Whether two declarations are equal but for the name.
+fn declares_the_same(old: &Definition, new: &Definition) -> bool {
+    let renaming = [old.name.text(), new.name.text()];
+    is_renaming(old.declaration().text(), new.declaration().text(), renaming)
+}
+
+fn is_renaming(old: &[u8], new: &[u8], renaming: [&[u8]; 2]) -> bool {
+    // A formatter may have wrapped the lines anew, and added a comma at the end of a list.
+    let [mut old, mut new] = [old, new].map(|text| tokens(text).filter(|token| *token != b","));
+    loop {
+        match (old.next(), new.next()) {
+            (None, None) => return true,
+            (Some(was), Some(is)) if was == is || [was, is] == renaming => {}
+            _ => return false,
+        }
+    }
+}
+
+/// Whether the uses of a definition took its new name. Else the new one only took the old one's place.
+fn uses_followed<'a>(definitions: [&Definition<'a>; 2], names: [&Names<'a>; 2]) -> bool {
+    let [old_uses, new_uses] = [0, 1].map(|version| uses_of(definitions[version], names[version]));
+    let renaming = definitions.map(|definition| definition.name.text());
+    if old_uses.is_empty() {
+        // A bare name that nothing uses shows nothing of what it is for.
+        return !definitions[0].declaration().is_leaf();
+    }
+    let contexts: HashSet<_> = new_uses.iter().map(|&leaf| context(leaf, renaming[1])).collect();
+    old_uses.iter().any(|&leaf| contexts.contains(&context(leaf, renaming[0])))
+}
+
+fn uses_of<'a>(definition: &Definition<'a>, names: &Names<'a>) -> Vec<Node<'a>> {
+    let mut references = names.references(|name| name == definition.name.text());
+    references.retain(|reference| {
+        matches!(names.resolve(reference), Target::Definition(own) if own.name == definition.name)
+    });
+    references.into_iter().map(|reference| reference.leaf).collect()
+}
+
+/// The tokens of the line around a use, without the name.
+fn context<'a>(leaf: Node<'a>, name: &[u8]) -> Vec<&'a [u8]> {
+    let text = leaf.tree.text;
+    tokens(&text[line_start(text, leaf.start())..line_end(text, leaf.start())])
+        .filter(|token| *token != name)
+        .collect()
+}

@@ -1,0 +1,156 @@
+//! From a use of a name to what it refers to.
+
+use super::definitions::{Definition, Imported, Names, owners_around};
+use super::references::{Receiver, Reference};
+use crate::syntax::Node;
+use crate::syntax::name_rules::NameKind;
+use crate::text::words::{is_word_byte, tokens, words};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Target<'n, 'a> {
+    Definition(&'n Definition<'a>),
+    Import(&'n Imported<'a>),
+    /// Nothing in the file explains it. That alone is no error: see [`Names::may_be_supplied`].
+    Unknown,
+}
+
+impl<'n, 'a> Target<'n, 'a> {
+    pub fn is_unknown(self) -> bool {
+        matches!(self, Target::Unknown)
+    }
+
+    pub fn definition(self) -> Option<&'n Definition<'a>> {
+        if let Target::Definition(definition) = self { Some(definition) } else { None }
+    }
+}
+
+impl<'a> Names<'a> {
+    pub fn resolve(&self, reference: &Reference<'a>) -> Target<'_, 'a> {
+        match reference.receiver {
+            Receiver::None => self.resolve_plain(reference),
+            _ => (self.owner_of(reference))
+                .and_then(|owner| self.member(owner, reference.name))
+                .map_or(Target::Unknown, Target::Definition),
+        }
+    }
+
+    /// The definition or import in the innermost scope. Within one scope, a later one hides an earlier.
+    fn resolve_plain(&self, reference: &Reference<'a>) -> Target<'_, 'a> {
+        let visible =
+            self.named(reference.name).iter().filter(|definition| is_visible(definition, reference));
+        let definition = visible.min_by_key(|definition| {
+            (definition.scope.range().len(), definition.name.start().abs_diff(reference.range.start))
+        });
+        let imports = self.imports.iter().filter(|imported| {
+            imported.import.binds == Some(reference.name) && imported.scope.contains(&reference.range.start)
+        });
+        let import = imports.min_by_key(|imported| imported.scope.len());
+        let member = || {
+            let owners =
+                owners_around(reference.leaf).filter(|_| self.tree.grammar.profile.names.implicit_members);
+            owners.filter_map(|owner| self.member(owner.name, reference.name)).next()
+        };
+        match (definition, import) {
+            (Some(definition), Some(import)) if import.scope.len() <= definition.scope.range().len() => {
+                Target::Import(import)
+            }
+            (Some(definition), _) if definition.is_local() => Target::Definition(definition),
+            _ => (member().or(definition).map(Target::Definition))
+                .or(import.map(Target::Import))
+                .unwrap_or(Target::Unknown),
+        }
+    }
+
+    fn member(&self, owner: &[u8], name: &[u8]) -> Option<&Definition<'a>> {
+        let mut members = self.named(name).iter().filter(|definition| definition.kind() == NameKind::Member);
+        members.find(|member| member.owner_name() == Some(owner))
+    }
+
+    /// The name of the type whose member a reference uses, where its receiver is plain.
+    pub fn owner_of(&self, reference: &Reference<'a>) -> Option<&'a [u8]> {
+        let Receiver::Word(word) = reference.receiver else { return None };
+        let own_owner = |node: Node<'a>| owners_around(node).next().map(|owner| owner.name);
+        if self.is_own_receiver(word) {
+            return own_owner(reference.leaf);
+        }
+        match self.resolve_plain(&Reference { name: word, receiver: Receiver::None, ..reference.clone() }) {
+            Target::Definition(definition) if definition.kind() != NameKind::Type => {
+                let declared = plain_type(definition.rule.declared_type.as_ref()?.first(definition.node)?)?;
+                if self.is_own_receiver(declared) { own_owner(definition.node) } else { Some(declared) }
+            }
+            _ => Some(word),
+        }
+    }
+
+    pub fn is_own_receiver(&self, word: &[u8]) -> bool {
+        self.tree.grammar.profile.names.receivers.iter().any(|receiver| receiver.as_bytes() == word)
+    }
+
+    /// The definitions that a use of this one could mean as well, itself included.
+    pub fn overloads<'n>(
+        &'n self,
+        definition: &'n Definition<'a>,
+    ) -> impl Iterator<Item = &'n Definition<'a>> {
+        let namesakes = self.named(definition.name.text()).iter();
+        namesakes
+            .filter(|other| other.scope == definition.scope && other.owner_name() == definition.owner_name())
+    }
+
+    /// Whether something that the model cannot see may supply an unknown name: the language itself, a
+    /// glob import, a base class, generated code.
+    pub fn may_be_supplied(&self, reference: &Reference<'a>) -> bool {
+        let rules = &self.tree.grammar.profile.names;
+        if reference.receiver != Receiver::None {
+            let Some(name) = self.owner_of(reference) else { return true };
+            let mut parts = self.owners.iter().filter(|owner| owner.name == name).peekable();
+            return parts.peek().is_none() || parts.any(|owner| owner.is_open());
+        }
+        rules.is_builtin(reference.name)
+            || self.imports.iter().any(|imported| self.is_glob_around(imported, reference))
+            || (rules.implicit_members && owners_around(reference.leaf).any(|owner| owner.is_open()))
+    }
+
+    fn is_glob_around(&self, imported: &Imported, reference: &Reference) -> bool {
+        let parent = self.tree.grammar.profile.names.parent_module.as_deref().map(str::as_bytes);
+        let stays_in_file = imported.scope != self.tree.root().range()
+            && matches!(imported.import.path[..], [first, _] if Some(first) == parent);
+        imported.import.is_glob && imported.scope.contains(&reference.range.start) && !stays_in_file
+    }
+
+    /// Whether an import only spells out what the language or the file's own package gives anyway.
+    pub fn is_redundant(&self, imported: &Imported) -> bool {
+        let path: Vec<&[u8]> = imported.import.path.iter().flat_map(|segment| words(segment)).collect();
+        let Some((&name, from)) = path.split_last() else { return false };
+        imported.import.binds == Some(name) && self.package().is_some_and(|package| package == from)
+    }
+}
+
+fn is_visible(definition: &Definition, reference: &Reference) -> bool {
+    let at = reference.range.start;
+    let is_macro_call =
+        matches!(reference.leaf.tree.text[reference.range.end..], [b'!', next, ..] if next != b'=');
+    let fits_kind = match definition.kind() {
+        NameKind::Member | NameKind::Implementation => false,
+        NameKind::Macro => is_macro_call,
+        NameKind::Value | NameKind::Type | NameKind::Label => true,
+    };
+    if !fits_kind || !definition.scope.range().contains(&at) {
+        return false;
+    }
+    let value = || definition.rule.value.iter().flat_map(|value| value.select(definition.node));
+    let comes_after = || definition.name.start() < at && !value().any(|value| value.range().contains(&at));
+    // A function's body runs later, and sees all that the scope around it defines by then.
+    let runs_later = || {
+        let mut inside_scope = reference.leaf.ancestors().take_while(|&outer| outer != definition.scope);
+        reference.leaf.grammar().profile.late_binding && inside_scope.any(|outer| outer.traits().function)
+    };
+    !definition.rule.ordered || comes_after() || runs_later()
+}
+
+/// The one name in a type such as `Bed`, `&mut Bed` or `const Bed *`. A longer type is another type.
+fn plain_type(declared: Node<'_>) -> Option<&[u8]> {
+    let is_decoration = |token: &&[u8]| matches!(*token, b"&" | b"*" | b":" | b"mut" | b"const" | b"struct");
+    let mut rest = tokens(declared.text()).filter(|token| !is_decoration(token));
+    let name = rest.next().filter(|name| is_word_byte(name[0]))?;
+    rest.next().is_none_or(|next| next == b"<").then_some(name)
+}

@@ -1,0 +1,111 @@
+//! What a definition asks of its callers, and whether a call gives that.
+
+use super::definitions::{Definition, Names};
+use super::references::{Receiver, Reference};
+use crate::syntax::select::any_holds;
+use crate::syntax::{Node, Role};
+
+/// The parameters of a function, or the fields that a literal of a type must give.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Shape<'a> {
+    pub parameters: Vec<Parameter<'a>>,
+    /// It takes any number of further arguments.
+    has_rest: bool,
+    /// Its first parameter is the object that it is called on.
+    has_receiver: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Parameter<'a> {
+    pub name: &'a [u8],
+    is_optional: bool,
+}
+
+/// The arguments of one call. None of them is a spread.
+#[derive(Clone, Debug)]
+pub(crate) struct Call<'a> {
+    pub list: Node<'a>,
+    pub positional: usize,
+    keywords: Vec<&'a [u8]>,
+}
+
+impl<'a> Definition<'a> {
+    pub fn parameter_list(&self) -> Option<Node<'a>> {
+        self.rule.parameters.as_ref()?.first(self.node)
+    }
+
+    /// `None` if it cannot be called, or not in a way that the profile knows.
+    pub fn shape(&self) -> Option<Shape<'a>> {
+        let rules = &self.node.grammar().profile.calls;
+        let mut shape = Shape { parameters: Vec::new(), has_rest: false, has_receiver: false };
+        let list = self.parameter_list()?;
+        for parameter in
+            list.elements().filter(|element| element.role() == Role::Named || element.text() == b"...")
+        {
+            if any_holds(&rules.rest, parameter) {
+                shape.has_rest = true;
+            } else if any_holds(&rules.implicit, parameter) {
+                shape.has_receiver |= shape.parameters.is_empty();
+            } else {
+                let is_optional = any_holds(&rules.optional, parameter);
+                // Go's `rows, seeds int` is two parameters.
+                let mut names =
+                    rules.parameter_name.as_ref().map(|name| name.select(parameter)).unwrap_or_default();
+                names.extend(names.is_empty().then_some(parameter));
+                shape
+                    .parameters
+                    .extend(names.into_iter().map(|name| Parameter { name: name.text(), is_optional }));
+            }
+        }
+        Some(shape)
+    }
+}
+
+impl Shape<'_> {
+    /// Whether a call gives each required parameter, and nothing that no parameter takes.
+    pub fn accepts(&self, call: &Call) -> bool {
+        let by_keyword = self.parameters.get(call.positional..).unwrap_or_default();
+        let is_given =
+            |parameter: &Parameter| parameter.is_optional || call.keywords.contains(&parameter.name);
+        let is_taken = |keyword: &&[u8]| by_keyword.iter().any(|parameter| parameter.name == *keyword);
+        by_keyword.iter().all(is_given)
+            && (self.has_rest
+                || (call.positional <= self.parameters.len() && call.keywords.iter().all(is_taken)))
+    }
+
+    /// Whether one of the first `positional` arguments, written for `old`, would now go to another parameter.
+    pub fn displaces(&self, old: &Shape, positional: usize) -> bool {
+        let position = |shape: &Shape, name: &[u8]| shape.parameters.iter().position(|own| own.name == name);
+        let mut pairs = old.parameters.iter().zip(&self.parameters).take(positional);
+        pairs.any(|(was, is)| {
+            was.name != is.name && (position(self, was.name).is_some() || position(old, is.name).is_some())
+        })
+    }
+}
+
+impl<'a> Names<'a> {
+    /// The call that a reference makes of something with this shape, if its arguments can be counted.
+    pub fn call(&self, reference: &Reference<'a>, shape: &Shape) -> Option<Call<'a>> {
+        let rules = &self.tree.grammar.profile.calls;
+        let list = arguments_after(reference.leaf)?;
+        let mut call = Call { list, positional: 0, keywords: Vec::new() };
+        for argument in list.named_elements() {
+            if any_holds(&rules.spread, argument) {
+                return None;
+            }
+            match rules.keyword.as_ref().and_then(|keyword| keyword.first(argument)) {
+                Some(keyword) => call.keywords.push(keyword.text()),
+                None => call.positional += 1,
+            }
+        }
+        // In `Bed::water(bed, 2)` the first argument may be the receiver.
+        let is_on_type = matches!(reference.receiver, Receiver::Word(word) if word[0].is_ascii_uppercase());
+        (!(shape.has_receiver && is_on_type)).then_some(call)
+    }
+}
+
+/// The list of arguments that follows a name, or the path or generic name that it ends.
+pub(crate) fn arguments_after(name: Node<'_>) -> Option<Node<'_>> {
+    let last = name.ancestors().take_while(|outer| outer.end() == name.end() && !outer.is_entry()).last()?;
+    last.sibling(1).filter(|next| next.traits().arguments)
+}

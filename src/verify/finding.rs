@@ -1,0 +1,35 @@
+//! What a check reports.
+
+use std::ops::Range;
+
+use super::cause::Cause;
+use crate::syntax::Node;
+use crate::syntax::keys::place;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    /// The bytes of the merged text that have to do with it. There may be none.
+    pub ranges: Vec<Range<usize>>,
+    /// Bytes of the base whose change is the other half of it, such as a definition that a side removed.
+    pub in_base: Option<Range<usize>>,
+    pub place: String,
+    pub cause: Cause,
+    /// The merge is sure to be wrong. Otherwise this is a doubt.
+    pub is_proof: bool,
+}
+
+impl Finding {
+    pub fn new(ranges: Vec<Range<usize>>, cause: Cause) -> Self {
+        Finding { ranges, in_base: None, place: String::new(), cause, is_proof: true }
+    }
+
+    /// A finding on some nodes of the merged tree, at the place of the last.
+    pub fn at(nodes: &[Node], cause: Cause) -> Self {
+        let place = nodes.last().map(|&node| place(node)).unwrap_or_default();
+        Finding { place, ..Finding::new(nodes.iter().map(|node| node.range()).collect(), cause) }
+    }
+
+    pub fn proof_if(self, is_proof: bool) -> Self {
+        Finding { is_proof, ..self }
+    }
+}

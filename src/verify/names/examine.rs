@@ -1,0 +1,208 @@
+//! Says what is wrong with the uses of some names, and which side's change made it so.
+//!
+//! Many names in a file are defined elsewhere, so a use without a definition means nothing by itself.
+//! It is a finding if the merge has more such uses than the two sides explain.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+
+use super::misfit::{Misfit, MisfitKey, misfit_of};
+use super::origin::{Origin, Origins};
+use crate::names::references::Receiver;
+use crate::names::renames::renamed;
+use crate::names::{Definition, Names, Reference, Target};
+use crate::text::{Side, Sides};
+use crate::verify::verifier::{Verifier, explained, lossy};
+use crate::verify::{Cause, Finding, Findings};
+
+/// Each use is looked for among those of a side, so only this many are. One finding stops a merge.
+const MAX_USES_EXAMINED: usize = 500;
+
+struct Examiner<'e, 'v, 't> {
+    verifier: &'e Verifier<'v, 't>,
+    merged: &'e Names<'e>,
+    inputs: Sides<&'e Names<'e>>,
+    origins: Origins<'e>,
+}
+
+pub(super) fn examine(verifier: &Verifier, merged: &Names, suspects: &HashSet<&[u8]>) -> Findings {
+    let inputs = verifier.input_names()?;
+    let input_uses = inputs.map(|names| names.references(|name| suspects.contains(name)));
+    let origins = Origins::new(verifier, inputs, &input_uses);
+    let examiner = Examiner { verifier, merged, inputs, origins };
+
+    let mut misfits = BTreeMap::<MisfitKey, Vec<Reference>>::new();
+    let mut fitting = Vec::new();
+    for reference in merged.references(|name| suspects.contains(name)) {
+        match misfit_of(merged, &reference) {
+            Some(key) => misfits.entry(key).or_default().push(reference),
+            None => fitting.push(reference),
+        }
+    }
+    let input_misfits = Sides::from_fn(|side| -> Vec<MisfitKey> {
+        input_uses[side].iter().filter_map(|reference| misfit_of(inputs[side], reference)).collect()
+    });
+    let mut findings = Vec::new();
+    for (key, uses) in misfits {
+        let counts = input_misfits.as_ref().map(|all| all.iter().filter(|&&own| own == key).count());
+        if uses.len() > explained(counts) {
+            let uses = uses.iter().take(MAX_USES_EXAMINED);
+            findings.extend(uses.filter_map(|reference| examiner.misfit(reference, key, counts)));
+        }
+    }
+    let changed =
+        fitting.iter().filter(|own| verifier.changed_bytes().any(|bytes| bytes.contains(&own.range.start)));
+    findings
+        .extend(changed.take(MAX_USES_EXAMINED).filter_map(|reference| examiner.changed_meaning(reference)));
+    let definitions = merged.definitions().into_iter().filter(|own| suspects.contains(own.name.text()));
+    findings.extend(definitions.take(MAX_USES_EXAMINED).filter_map(|own| examiner.redefinition(own)));
+    findings.sort_by_key(|finding| finding.ranges.first().map(|range| range.start));
+    Ok(findings)
+}
+
+impl<'e> Examiner<'e, '_, '_> {
+    /// A use that fitted on its author's side and does not in the merge.
+    fn misfit(&self, reference: &Reference<'e>, key: MisfitKey, counts: Sides<usize>) -> Option<Finding> {
+        let fitted = |origin: &Origin| misfit_of(self.inputs[origin.author], origin.reference).is_none();
+        let origin =
+            self.origins.of(reference).filter(|origin| !origin.target.is_unknown() && fitted(origin))?;
+        let changer = origin.author.other();
+        // A side that has such uses itself knows them to be fine: it gets the name from elsewhere, say.
+        if counts[changer] > counts.base {
+            return None;
+        }
+        let name = lossy(key.name);
+        let rule = match key.misfit {
+            Misfit::Undefined => return self.undefined(reference, &origin),
+            Misfit::Arguments => format!("this use of `{name}` does not fit its changed definition"),
+            Misfit::Constant => format!("the constant `{name}` is assigned"),
+            Misfit::Captured => format!("`{name}` is assigned, and used in a lambda"),
+        };
+        let is_proof = key.misfit != Misfit::Arguments || self.arguments_must_fit(reference, changer);
+        Some(self.finding(reference, &origin, Cause::Inconsistent(rule)).proof_if(is_proof))
+    }
+
+    /// Where a call may leave arguments out, only the changer's own calls show that it must not.
+    fn arguments_must_fit(&self, reference: &Reference<'e>, changer: Side) -> bool {
+        let Some(definition) = self.merged.resolve(reference).definition() else { return false };
+        let may_inherit_overloads = self.merged.tree.grammar.profile.names.implicit_members
+            && definition.owner.is_some_and(|owner| owner.is_open());
+        let changer_calls_it = self.origins.added(changer).any(|own| own.name == reference.name);
+        !may_inherit_overloads && (!self.merged.tree.grammar.profile.calls.loose || changer_calls_it)
+    }
+
+    fn undefined(&self, reference: &Reference<'e>, origin: &Origin<'_, 'e>) -> Option<Finding> {
+        let (name, removed_in) = (lossy(reference.name), origin.author.other());
+        let is_builtin = self.merged.tree.grammar.profile.names.is_builtin(reference.name);
+        let is_supplied = self.merged.may_be_supplied(reference);
+        let definition = match origin.target {
+            Target::Definition(definition) => definition,
+            Target::Import(import) if !is_builtin && !self.merged.is_redundant(import) => {
+                let cause = Cause::RemovedName { name, removed_in };
+                return Some(self.finding(reference, origin, cause).proof_if(!is_supplied));
+            }
+            _ => return None,
+        };
+        let is_proof = self.is_renamed_by(removed_in, definition)
+            || definition.is_private()
+            || !(definition.rule.shared || is_supplied);
+        let count = |side: Side| self.inputs[side].named(reference.name).len();
+        let cause = match count(removed_in) < count(Side::Base) {
+            true => Cause::RemovedName { name, removed_in },
+            false => Cause::Inconsistent(format!(
+                "`{name}` is not in scope where the changes together put this use"
+            )),
+        };
+        Some(self.finding(reference, origin, cause).proof_if(is_proof))
+    }
+
+    /// Whether a side only renamed a definition that the other side still has.
+    fn is_renamed_by(&self, renamer: Side, definition: &Definition) -> bool {
+        let in_base = self.inputs.base.counterparts(definition);
+        in_base.first().is_some_and(|old| renamed(old, self.inputs.base, self.inputs[renamer]).is_some())
+    }
+
+    /// A use that still finds a definition, or never did, but no longer means what its author meant.
+    fn changed_meaning(&self, reference: &Reference<'e>) -> Option<Finding> {
+        let origin = self.origins.of(reference)?;
+        let (name, changer) = (lossy(reference.name), origin.author.other());
+        let (rule, is_proof) = match (origin.target, self.merged.resolve(reference)) {
+            (Target::Definition(old), Target::Definition(new))
+                if self.displaces_arguments(reference, old, new) =>
+            {
+                (
+                    format!(
+                        "this call of `{name}` has its arguments in the order that the parameters had before"
+                    ),
+                    true,
+                )
+            }
+            (old, Target::Definition(new))
+                if origin.is_exact
+                    && new.is_local()
+                    && !old.definition().is_some_and(Definition::is_local) =>
+            {
+                (format!("`{name}` would now mean a local variable that this code does not know of"), false)
+            }
+            (_, Target::Unknown) if reference.receiver != Receiver::None => {
+                let member = self.lost_member(reference, origin.author)?;
+                let finding = self
+                    .verifier
+                    .finding(reference.range.clone(), Cause::RemovedName { name, removed_in: changer });
+                return Some(Finding { in_base: Some(member.name.range()), ..finding.proof_if(false) });
+            }
+            _ => return None,
+        };
+        Some(self.finding(reference, &origin, Cause::Inconsistent(rule)).proof_if(is_proof))
+    }
+
+    fn displaces_arguments(&self, reference: &Reference<'e>, old: &Definition, new: &Definition<'e>) -> bool {
+        let Some((was, is)) =
+            old.shape().zip(new.shape()).filter(|_| self.merged.overloads(new).count() == 1)
+        else {
+            return false;
+        };
+        // On a line that both sides edited, the other side may have put the arguments in their new order.
+        let Some(call) = self.merged.call(reference, &is) else { return false };
+        let is_as_written = |side: Side| {
+            self.origins.added(side).any(|own| {
+                own.name == reference.name
+                    && self.inputs[side]
+                        .call(own, &was)
+                        .is_some_and(|written| written.list.hash() == call.list.hash())
+            })
+        };
+        is.displaces(&was, call.positional) && Side::BRANCHES.into_iter().any(is_as_written)
+    }
+
+    /// A member of the base that a use with an unknown receiver may have meant, and that the merge lacks.
+    fn lost_member(&self, reference: &Reference<'e>, author: Side) -> Option<&'e Definition<'e>> {
+        let members = self.inputs.base.named(reference.name).iter().filter(|own| own.owner.is_some());
+        let mut lost = members.filter(|member| self.merged.counterparts(member).is_empty());
+        lost.find(|member| !self.inputs[author].counterparts(member).is_empty())
+    }
+
+    /// One side defines a local name again, and the other renamed the first definition with its uses.
+    /// Those uses would miss the new value.
+    fn redefinition(&self, definition: &Definition<'e>) -> Option<Finding> {
+        let count = |side: Side| self.inputs[side].counterparts(definition).len();
+        let author = Side::BRANCHES.into_iter().find(|&side| count(side) > count(Side::Base))?;
+        (definition.rule.ordered && self.is_renamed_by(author.other(), definition)).then_some(())?;
+        let cause = Cause::RemovedName { name: lossy(definition.name.text()), removed_in: author.other() };
+        let in_base = self.inputs.base.counterparts(definition).first().map(|old| old.name.range());
+        Some(Finding { in_base, ..Finding::at(&[definition.name], cause) })
+    }
+
+    fn finding(&self, reference: &Reference, origin: &Origin<'_, 'e>, cause: Cause) -> Finding {
+        let in_base = match origin.target {
+            Target::Definition(definition) => self.inputs.base.counterparts(definition).first().map(|old| {
+                old.name.start()..old.parameter_list().map_or(0, |list| list.end()).max(old.name.end())
+            }),
+            _ => (self.inputs.base.imports.iter())
+                .find(|imported| imported.import.binds == Some(reference.name))
+                .map(|imported| imported.statement.range()),
+        };
+        Finding { in_base, ..self.verifier.finding(reference.range.clone(), cause) }
+    }
+}

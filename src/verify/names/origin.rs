@@ -1,0 +1,75 @@
+//! Finds a use of the merged text in the side that wrote it.
+
+use crate::names::definitions::scope_path;
+use crate::names::{Names, Reference, Target};
+use crate::text::lines::{line_end, line_start};
+use crate::text::{Side, Sides};
+use crate::verify::verifier::Verifier;
+
+pub(super) struct Origins<'e> {
+    inputs: Sides<&'e Names<'e>>,
+    /// Every use of the names in question, with whether it is on a line that its side added.
+    uses: Sides<Vec<(&'e Reference<'e>, bool)>>,
+}
+
+/// A use as its author wrote it.
+pub(super) struct Origin<'o, 'e> {
+    pub author: Side,
+    pub reference: &'o Reference<'e>,
+    /// What it refers to on the author's side.
+    pub target: Target<'o, 'e>,
+    /// The author has its very line. Otherwise it is the likeliest of the author's new uses.
+    pub is_exact: bool,
+}
+
+impl<'e> Origins<'e> {
+    pub fn new(
+        verifier: &Verifier,
+        inputs: Sides<&'e Names<'e>>,
+        uses: &'e Sides<Vec<Reference<'e>>>,
+    ) -> Self {
+        let uses = Sides::from_fn(|side| {
+            let added: Vec<_> = verifier.added_bytes(side).collect();
+            let is_added = |at: usize| {
+                added
+                    .get(added.partition_point(|bytes| bytes.end <= at))
+                    .is_some_and(|bytes| bytes.contains(&at))
+            };
+            uses[side].iter().map(|reference| (reference, is_added(reference.range.start))).collect()
+        });
+        Origins { inputs, uses }
+    }
+
+    /// The uses on the lines that a side added.
+    pub fn added(&self, side: Side) -> impl Iterator<Item = &'e Reference<'e>> {
+        self.uses[side].iter().filter(|(_, is_added)| *is_added).map(|&(reference, _)| reference)
+    }
+
+    /// Of the uses that a side added, the one that is most like this one. A use that resolves goes
+    /// before one that does not, so that in doubt there is a finding.
+    pub fn of(&self, reference: &Reference) -> Option<Origin<'e, 'e>> {
+        let (line, scope) = (line_around(reference), scope_path(reference.leaf));
+        let origin = |author: Side, own: &'e Reference<'e>| {
+            let target = self.inputs[author].resolve(own);
+            Origin { author, reference: own, target, is_exact: line_around(own) == line }
+        };
+        let candidates = Side::BRANCHES.into_iter().flat_map(|side| {
+            let namesakes = self
+                .added(side)
+                .filter(|own| (own.name, own.receiver) == (reference.name, reference.receiver));
+            namesakes.map(move |own| origin(side, own))
+        });
+        candidates.max_by_key(|origin| {
+            (origin.is_exact, scope_path(origin.reference.leaf) == scope, !origin.target.is_unknown())
+        })
+    }
+}
+
+/// What is before a use on its line, and what is after it.
+fn line_around<'a>(reference: &Reference<'a>) -> [&'a [u8]; 2] {
+    let (text, range) = (reference.leaf.tree.text, &reference.range);
+    [
+        text[line_start(text, range.start)..range.start].trim_ascii_start(),
+        &text[range.end..line_end(text, range.end)],
+    ]
+}

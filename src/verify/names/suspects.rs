@@ -1,0 +1,169 @@
+//! Finds the names that deserve a closer look, from the changed lines alone.
+
+use bstr::ByteSlice;
+use foldhash::HashSet;
+
+use crate::names::definitions::scope_path;
+use crate::names::references::Receiver;
+use crate::names::{Definition, Names, Reference, Target};
+use crate::syntax::inputs::InputError;
+use crate::text::Side;
+use crate::text::lines::{Hunk, Lines, indentation};
+use crate::text::words::words;
+use crate::verify::verifier::Verifier;
+
+#[derive(Default)]
+pub(super) struct Suspects<'a> {
+    pub names: HashSet<&'a [u8]>,
+    /// The variables that they are members of. Their declared types decide whose members they are.
+    pub receivers: HashSet<&'a [u8]>,
+}
+
+/// What a use comes to. It is the same in two versions if nothing that the use depends on differs.
+#[derive(PartialEq, Eq, Hash)]
+struct Meaning<'a> {
+    name: &'a [u8],
+    receiver: Receiver<'a>,
+    target: Resolved,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Resolved {
+    Definition {
+        parameters: Option<u128>,
+        is_constant: bool,
+        is_local: bool,
+    },
+    Import,
+    /// Its definition may be in lines that were not read, so it matters where the use stands.
+    Unknown {
+        scope: u64,
+    },
+}
+
+pub(super) fn find<'a>(verifier: &Verifier, merged: &Names<'a>) -> Result<Suspects<'a>, InputError> {
+    let mut uses: Vec<Reference> =
+        verifier.changed_bytes().flat_map(|bytes| merged.references_in(bytes, |_| true)).collect();
+    // Most merges are clean by lines, and this spares nearly all of them the parse of the inputs.
+    if verifier.inputs.lines.is_clean() {
+        let reshapes = Side::BRANCHES.into_iter().any(|side| may_reshape_scopes(verifier, side));
+        uses.retain(|reference| may_be_affected(verifier, merged, reference, reshapes));
+    }
+    let mut suspects = Suspects { names: redefined(verifier, merged), ..Suspects::default() };
+    if uses.is_empty() {
+        return Ok(suspects);
+    }
+    let sides = [verifier.names_of(Side::Ours)?, verifier.names_of(Side::Theirs)?];
+    let wanted: HashSet<&[u8]> = uses.iter().map(|reference| reference.name).collect();
+    let mut known = HashSet::default();
+    for (side, names) in Side::BRANCHES.into_iter().zip(sides) {
+        let own = verifier
+            .added_bytes(side)
+            .flat_map(|bytes| names.references_in(bytes, |name| wanted.contains(name)));
+        known.extend(own.map(|reference| meaning(names, &reference)));
+    }
+    for reference in &uses {
+        let is_captured =
+            reference.is_assigned() && !merged.tree.grammar.profile.names.final_captures.is_empty();
+        if !known.contains(&meaning(merged, reference))
+            || is_captured
+            || lost_a_member(reference, merged, sides)
+        {
+            suspects.names.insert(reference.name);
+            match reference.receiver {
+                Receiver::Word(word) if !merged.is_own_receiver(word) => {
+                    drop(suspects.receivers.insert(word))
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(suspects)
+}
+
+fn meaning<'a>(names: &Names<'a>, reference: &Reference<'a>) -> Meaning<'a> {
+    let target = match names.resolve(reference) {
+        Target::Definition(definition) => Resolved::Definition {
+            parameters: definition.parameter_list().map(|list| list.hash()),
+            is_constant: definition.is_constant(),
+            is_local: definition.is_local(),
+        },
+        Target::Import(_) => Resolved::Import,
+        Target::Unknown if reference.receiver == Receiver::Expression => Resolved::Unknown { scope: 0 },
+        Target::Unknown => Resolved::Unknown { scope: scope_path(reference.leaf) },
+    };
+    Meaning { name: reference.name, receiver: reference.receiver, target }
+}
+
+/// Whether a side has a member of this name that the merge lacks, or has with other parameters.
+fn lost_a_member(reference: &Reference, merged: &Names, sides: [&Names; 2]) -> bool {
+    let is_kept = |member: &Definition| {
+        let parameters = |definition: &Definition| definition.parameter_list().map(|list| list.hash());
+        let mut namesakes = merged.named(reference.name).iter();
+        namesakes.any(|own| own.owner_name() == member.owner_name() && parameters(own) == parameters(member))
+    };
+    let mut members =
+        sides.into_iter().flat_map(|side| side.named(reference.name)).filter(|own| own.owner.is_some());
+    reference.receiver != Receiver::None && !members.all(is_kept)
+}
+
+/// The local names that one side defines anew while the other takes them away.
+fn redefined<'a>(verifier: &Verifier, merged: &Names<'a>) -> HashSet<&'a [u8]> {
+    let is_contested = |name: &[u8]| {
+        let change = verifier.word_change(name);
+        let adds = |side: Side| change[side].added > change[side].removed;
+        Side::BRANCHES
+            .into_iter()
+            .any(|side| adds(side) && change[side.other()].removed > change[side.other()].added)
+    };
+    let locals =
+        merged.definitions().into_iter().filter(|own| own.rule.ordered && is_contested(own.name.text()));
+    let new = locals.filter(|own| verifier.changed_bytes().any(|bytes| bytes.contains(&own.name.start())));
+    new.map(|definition| definition.name.text()).collect()
+}
+
+/// Whether a side could have changed what a use depends on, as far as the merged tree and the words tell.
+fn may_be_affected(verifier: &Verifier, merged: &Names, reference: &Reference, reshapes: bool) -> bool {
+    let change = verifier.word_change(reference.name);
+    let crosses = |side: Side| change[side].removed > 0 && change[side.other()].added > 0;
+    let is_removed = |side: Side| crosses(side) && change[side].removed > change[side].added;
+    let is_defined = !merged.named(reference.name).is_empty();
+    match merged.resolve(reference) {
+        Target::Unknown if reference.receiver == Receiver::None => {
+            Side::BRANCHES.into_iter().any(|side| is_removed(side) || (is_defined && crosses(side)))
+                || reshapes
+        }
+        Target::Unknown => {
+            Side::BRANCHES.into_iter().any(|side| is_removed(side) || (is_defined && crosses(side)))
+        }
+        Target::Definition(definition) => {
+            let asked_of_it =
+                definition.parameter_list().or(reference.is_assigned().then_some(definition.name));
+            let lines = asked_of_it
+                .map(|node| (verifier.lines.line_at(node.start()), verifier.lines.line_at(node.end())));
+            let touches = |hunk: &Hunk| {
+                lines.is_some_and(|(first, last)| {
+                    hunk.new.start <= last && first < hunk.new.end.max(hunk.new.start + 1)
+                })
+            };
+            verifier.hunks.iter().any(touches) || reference.is_assigned()
+        }
+        Target::Import(_) => false,
+    }
+}
+
+/// Whether a side may have put untouched lines into another function: it added or removed a line that
+/// is less deep than the code after it, and that is more than a closing bracket.
+fn may_reshape_scopes(verifier: &Verifier, side: Side) -> bool {
+    let lines = verifier.inputs.lines;
+    let heads = |text: &Lines, changed: &std::ops::Range<usize>| {
+        let next =
+            (changed.end..text.len()).map(|at| text.line(at)).find(|line| !line.trim_ascii().is_empty());
+        let depth = next.map_or(0, |line| indentation(line).len());
+        let shallower = text.slice(changed.clone()).lines().filter(|line| indentation(line).len() < depth);
+        shallower.filter(|line| words(line).next().is_some()).count()
+    };
+    lines.hunks[side]
+        .iter()
+        .any(|hunk| heads(&lines.lines.base, &hunk.old) != heads(&lines.lines[side], &hunk.new))
+}
