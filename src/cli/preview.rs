@@ -52,6 +52,7 @@ pub(super) fn run(Arguments { branch, policy }: Arguments) -> Result<Status> {
         let Some(file) = merged.files.get(path) else {
             let why = obstacle(&repository, &merged, path, &request.options.labels);
             say!("{}: would conflict: {why}", name.display())?;
+            report::remarks(&merged, path, &name).try_for_each(|line| say!("  {line}"))?;
             conflicted += 1;
             continue;
         };
@@ -62,7 +63,10 @@ pub(super) fn run(Arguments { branch, policy }: Arguments) -> Result<Status> {
             say!("{}: would resolve {what}", name.display())?;
             resolved += 1;
         }
-        for line in report::details(&name, &file.merge, &file.options.labels) {
+        for line in report::details(&name, &file.merge, &file.options.labels)
+            .into_iter()
+            .chain(report::remarks(&merged, path, &name))
+        {
             say!("  {line}")?;
         }
     }

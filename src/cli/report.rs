@@ -29,6 +29,14 @@ pub(super) fn tell_files(repository: &Repository, merged: &WholeMerge) {
     {
         tell_merge(&repository.path_from_here(path), &file.merge, &file.options);
     }
+    for path in merged.remarks.keys() {
+        remarks(merged, path, &repository.path_from_here(path)).for_each(|line| tell!("{line}"));
+    }
+}
+
+/// What other files show about the conflicts at `path`, which the user calls `file`.
+pub(super) fn remarks(merged: &WholeMerge, path: &Path, file: &Path) -> impl Iterator<Item = String> {
+    merged.remarks.get(path).into_iter().flatten().map(move |remark| format!("{}: {remark}", file.display()))
 }
 
 /// What was resolved, if anything: `2 conflicts`, and how many by a setting and not by their syntax.

@@ -120,6 +120,17 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn run(&self) -> Result<Status> {
+        let status = self.resolve()?;
+        if let Some((stopped, path)) =
+            self.resolver.stopped.zip(self.target.path.as_ref()).filter(|_| status != Status::Done)
+        {
+            report::remarks(&stopped.merged, path, &self.target.file)
+                .try_for_each(|line| say!("  {line}"))?;
+        }
+        Ok(status)
+    }
+
+    fn resolve(&self) -> Result<Status> {
         match self.resolver.plan(self.target)? {
             Plan::NoText(kind) => self.leave(&report::no_text(kind, &self.resolver.shared.labels)),
             Plan::NotMergeable => self.leave_lone_side(report::MARKED_BINARY),

@@ -14,7 +14,7 @@ use super::program::{complaint, path_bytes};
 use super::tree_merge::{self, BY_LINES_VARIABLE, Message};
 use crate::repository::history::{Commits, History, Pick};
 use crate::repository::objects::{Entry, ObjectId, Store};
-use crate::repository::state::{GitsMerge, MergedFile, Stages, Unmerged};
+use crate::repository::state::{GitsMerge, MergedFile, Remarks, Stages, Unmerged};
 use crate::repository::whole::{self, Divergence};
 use crate::{MergeOptions, Sides};
 
@@ -49,6 +49,7 @@ pub(crate) struct WholeMerge {
     git_messages: Vec<Message>,
     /// The files that pleach tried, changed or stopped.
     pub files: BTreeMap<PathBuf, MergedFile>,
+    pub remarks: Remarks,
 }
 
 /// A merge whose objects are written.
@@ -93,8 +94,8 @@ impl Request {
 
         let settings = MergeSettings::new(database.repository, &self.options, &self.strategy_options);
         let divergence = divergence.context("cannot read the commits to merge")?;
-        let files = whole::merge(&store, history.as_ref(), &divergence, &git, &settings);
-        Ok(WholeMerge { git, git_is_clean: output.status.success(), git_messages, files })
+        let (files, remarks) = whole::merge(&store, history.as_ref(), &divergence, &git, &settings);
+        Ok(WholeMerge { git, git_is_clean: output.status.success(), git_messages, files, remarks })
     }
 
     /// There is none where a side is a mere tree, or where the base is neither a pick's nor the ancestors'.

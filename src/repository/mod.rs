@@ -7,10 +7,12 @@
 //! | [`whole`] | a whole merge, from git's own result; [`state`] holds it while it is made |
 //! | [`history`] | the base that two sides really shared, from the commits that [`ancestry`] finds |
 //! | [`one_file`] | merges a file from that base |
+//! | [`across`] | follows code and names between files |
 //! | [`remerge`] | merges a file again after git stopped on it |
 //! | [`leftovers`] | finds what a person left of a conflict's markers |
 //! | [`verdict`] | judges a merged file by what was committed |
 
+mod across;
 mod ancestry;
 pub(crate) mod history;
 pub(crate) mod leftovers;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::history::SharedBase;
 use crate::text::draft::Chunk;
 use crate::text::line_merge::merge_lines;
-use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines};
+use crate::text::lines::{Lines, count_newlines, diff_lines, map_range};
 use crate::text::marker_reader::Marked;
 use crate::text::{Side, Sides, form};
 use crate::{Merge, MergeOptions, Reason, Resolution};
@@ -47,7 +47,7 @@ pub(super) fn explain(merged: &mut Merge, versions: Sides<&[u8]>, options: &Merg
         };
         let own = line..line + count_newlines(&versions.ours);
         line = own.end;
-        let Range { start, end } = in_new_text(&hunks, own);
+        let Range { start, end } = map_range(&hunks, &own);
         let lines = start + 1..end + 1;
         if !taken.iter().any(|other| other.start <= lines.end && lines.start <= other.end) {
             let versions = versions.clone();
@@ -60,14 +60,4 @@ pub(super) fn explain(merged: &mut Merge, versions: Sides<&[u8]>, options: &Merg
         }
     }
     merged.resolutions.sort_by_key(|resolution| resolution.lines.start);
-}
-
-/// What became of some lines of the old text, with the hunks that touch them.
-fn in_new_text(hunks: &[Hunk], old: Range<usize>) -> Range<usize> {
-    let above = hunks.iter().rfind(|hunk| hunk.old.end < old.start);
-    let start = above.map_or(old.start, |hunk| old.start - hunk.old.end + hunk.new.end);
-    let first = hunks.iter().find(|hunk| hunk.old.start <= old.start && old.start <= hunk.old.end);
-    let last = hunks.iter().rfind(|hunk| hunk.old.start <= old.end);
-    let end = last.map_or(old.end, |hunk| old.end.saturating_sub(hunk.old.end) + hunk.new.end);
-    first.map_or(start, |hunk| hunk.new.start).min(end)..end
 }

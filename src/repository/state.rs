@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::history::SharedBase;
-use super::objects::{Changes, Entry, ObjectId, Store};
+use super::objects::{Change, Changes, Entry, ObjectId, Store};
 use crate::text::{Side, Sides};
 use crate::{Merge, MergeOptions, Method, Outcome};
 
 /// A version is missing where the path does not exist.
 pub(crate) type Stages = Sides<Option<Entry>>;
 pub(crate) type Unmerged = BTreeMap<PathBuf, Stages>;
+/// What other files show about the conflicts that are left in a file, such as where its code went.
+pub(crate) type Remarks = BTreeMap<PathBuf, Vec<String>>;
 
 /// What the user's config and attributes say about each file.
 pub(crate) trait Settings {
@@ -95,6 +97,7 @@ pub(super) struct State<'s> {
     /// From the base to each side, without the files in which several merge bases differ.
     pub changes: &'s Sides<Changes>,
     pub files: BTreeMap<PathBuf, MergedFile>,
+    pub remarks: Remarks,
 }
 
 impl State<'_> {
@@ -117,6 +120,19 @@ impl State<'_> {
 
     pub fn is_conflicted(&self, path: &Path) -> bool {
         self.files.get(path).map_or(self.git.unmerged.contains_key(path), |file| !file.is_clean())
+    }
+
+    /// What a side calls the file that the merge has at `path`, which differs after a rename.
+    pub fn name_on<'p>(&'p self, side: Side, path: &'p Path, stages: &Stages) -> &'p Path {
+        let is_it = |change: &Change| change.new.is_some() && change.new == stages[side];
+        let changes = &self.changes[side];
+        let renamed = || changes.iter().find(|(_, change)| is_it(change)).map(|(own, _)| own.as_path());
+        if changes.get(path).is_some_and(is_it) { path } else { renamed().unwrap_or(path) }
+    }
+
+    pub fn remark(&mut self, path: &Path, remark: String) {
+        let remarks = self.remarks.entry(path.into()).or_default();
+        remarks.extend((!remarks.contains(&remark)).then_some(remark));
     }
 
     /// Replaces some files, as one group with all the groups that they are in already.

@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::across::{self, mentions::Mentions};
 use super::history::History;
 use super::objects::{Changes, Entry, ObjectId, Store};
 use super::one_file;
-use super::state::{GitsMerge, MergedFile, Settings, Stages, State, settled};
+use super::state::{GitsMerge, MergedFile, Remarks, Settings, Stages, State, settled};
 use crate::text::line_merge::LineMerge;
 use crate::text::marker_reader::Marked;
 use crate::text::{Side, Sides};
@@ -19,6 +20,7 @@ use crate::{Cause, Conflict, Fallback, Merge, MergeOptions, Method, Outcome};
 pub(crate) struct Divergence {
     trees: Sides<ObjectId>,
     changes: Sides<Changes>,
+    mentions: Mentions,
 }
 
 impl Divergence {
@@ -35,7 +37,8 @@ impl Divergence {
             }
             Some(changes)
         };
-        Divergence { trees, changes: read().unwrap_or_default() }
+        let changes = read().unwrap_or_default();
+        Divergence { trees, mentions: Mentions::read(store, &changes), changes }
     }
 }
 
@@ -43,11 +46,19 @@ impl Divergence {
 pub(crate) fn merge(
     store: &Store,
     history: Option<&History>,
-    Divergence { trees, changes }: &Divergence,
+    Divergence { trees, changes, mentions }: &Divergence,
     git: &GitsMerge,
     settings: &dyn Settings,
-) -> BTreeMap<PathBuf, MergedFile> {
-    let mut state = State { store, settings, git, trees: *trees, changes, files: BTreeMap::new() };
+) -> (BTreeMap<PathBuf, MergedFile>, Remarks) {
+    let mut state = State {
+        store,
+        settings,
+        git,
+        trees: *trees,
+        changes,
+        files: BTreeMap::new(),
+        remarks: Remarks::new(),
+    };
     for (path, stages) in git.unmerged.iter().filter(|(path, _)| !git.disputed.contains(*path)) {
         let file = merge_conflicted(&state, history, path, stages);
         state.files.extend(file.map(|file| (path.clone(), file)));
@@ -56,7 +67,8 @@ pub(crate) fn merge(
         let file = audit(&state, &path, &stages);
         state.files.extend(file.map(|file| (path, file)));
     }
-    state.files
+    across::amend(&mut state, mentions);
+    (state.files, state.remarks)
 }
 
 fn read(state: &State, stages: &Stages) -> Option<Sides<Vec<u8>>> {
@@ -79,7 +91,7 @@ fn merge_conflicted(
         return Some(MergedFile::new(merge, versions, options));
     }
 
-    let paths = Side::BRANCHES.map(|side| name_on(state, side, path, stages));
+    let paths = Side::BRANCHES.map(|side| state.name_on(side, path, stages));
     let shared_base = history.and_then(|history| history.shared_base(paths, versions.slices()));
     let merge = one_file::merge(versions.slices(), shared_base.as_ref(), &options);
     // What only white space makes a conflict must not be left as one.
@@ -95,18 +107,6 @@ fn marked(text: Vec<u8>, options: &MergeOptions) -> Merge {
         blocks.map_or(vec![conflict(1)], |all| all.iter().map(|one| conflict(one.line)).collect());
     let outcome = if conflicts.is_empty() { Outcome::Clean } else { Outcome::Conflicted(conflicts) };
     Merge { outcome, method: Method::Lines, ..settled(text) }
-}
-
-/// What a side calls the file that the merge has at `path`, which differs after a rename.
-fn name_on<'s>(state: &'s State, side: Side, path: &'s Path, stages: &Stages) -> &'s Path {
-    let changes = &state.changes[side];
-    let renamed =
-        || changes.iter().find(|(_, change)| change.new == stages[side]).map(|(own, _)| own.as_path());
-    if changes.get(path).is_some_and(|change| change.new == stages[side]) {
-        path
-    } else {
-        renamed().unwrap_or(path)
-    }
 }
 
 /// The files that both sides changed and that git merged, with their versions.

@@ -13,7 +13,6 @@ use super::{Grammar, Kind, Language, Limit, Role, Tree};
 
 /// Parses a text in its plain form (see [`crate::text::form`]). An error in one part of it leaves a
 /// broken node there, and is listed in the tree.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn parse(text: &[u8], language: Language) -> Result<Tree<'_>, ParseError> {
     parse_without(Vec::new(), text, language, None)
 }

@@ -13,6 +13,8 @@ mod history;
 mod install;
 mod merge;
 mod merge_tree;
+mod moves;
+mod names;
 mod preview;
 mod records;
 mod replay;

@@ -189,6 +189,18 @@ impl Sandbox {
         self.diverge_by(|side| self.write(path, &versions[side]))
     }
 
+    /// Each version lists the files that it changes. An empty text deletes one.
+    pub fn diverge_files(&self, versions: [&[(&str, &str)]; 3]) -> &Self {
+        self.diverge_by(|side| {
+            for &(path, text) in versions[side] {
+                match text {
+                    "" => fs::remove_file(self.folder.join(path)).unwrap(),
+                    text => self.write(path, text),
+                }
+            }
+        })
+    }
+
     pub fn merge(&self) -> Run {
         self.git(&["merge", "side"])
     }

@@ -1,0 +1,229 @@
+//! Writes an import of a full path into a file, and takes imports out.
+
+use bstr::ByteSlice;
+
+use super::modules::{Family, FullPath, SCRIPT_ENDINGS, TOP, from_top, segment};
+use super::source::{Source, Splice};
+use crate::names::definitions::Imported;
+use crate::syntax::Node;
+use crate::text::words::count_word;
+
+/// The crates that every crate of Rust can use.
+const STANDARD_CRATES: [&str; 3] = ["std", "core", "alloc"];
+
+/// An import that a file is to get.
+pub(super) struct Wanted<'w, 'a> {
+    pub path: FullPath,
+    /// An import of the same thing, with its file. The new one is written in its style and binds its name.
+    pub model: Option<(&'w Source<'a>, &'w Imported<'a>)>,
+}
+
+impl Wanted<'_, '_> {
+    /// The statement for the file `into`, without a line end. `None` if it cannot be said there.
+    pub fn statement(&self, into: &Source) -> Option<String> {
+        let name = self.path.last()?;
+        let bound = self.model.and_then(|(_, imported)| imported.import.binds).map_or(name.clone(), segment);
+        let alias = if bound == *name { String::new() } else { format!(" as {bound}") };
+        let qualifier = self.model.map_or(String::new(), |(_, imported)| segment(&imported.import.qualifier));
+        match into.family {
+            _ if self.model.is_some_and(|(_, imported)| imported.import.is_glob) => None,
+            Family::Rust => {
+                let alias = if self.model.is_some_and(|(_, own)| own.import.binds.is_none()) {
+                    " as _"
+                } else {
+                    &alias
+                };
+                let visibility = if qualifier.is_empty() { qualifier } else { qualifier + " " };
+                Some(format!("{visibility}use {}{alias};", self.rust_path(into)?))
+                    .filter(|_| !visibility.contains('#'))
+            }
+            Family::Python => self.python_statement(into, &alias),
+            Family::Script => self.script_statement(into, &bound, &qualifier),
+            Family::Declared("java") => {
+                let modifier = if qualifier.is_empty() { "" } else { "static " };
+                Some(format!("import {modifier}{};", self.path.join(".")))
+            }
+            // These paths mean the same in every file.
+            Family::Go | Family::Declared(_) => {
+                let (source, imported) = self.model?;
+                let is_alone =
+                    source.names.imports.iter().filter(|own| own.statement == imported.statement).count()
+                        == 1;
+                let text = segment(imported.statement.text());
+                let text = if imported.statement.is("import_spec") { format!("import {text}") } else { text };
+                (is_alone && source.path_of_import(imported) == Some(&self.path)).then_some(text)
+            }
+        }
+    }
+
+    /// Another crate may lack the dependency, unless the model shows that it has it.
+    pub fn rust_path(&self, into: &Source) -> Option<String> {
+        let (first, rest) = self.path.split_first()?;
+        let own_crate = into.module.as_ref().map(|module| &module[0]);
+        let is_known = |(source, imported): (&Source, &Imported)| {
+            source.module.as_ref().map(|module| &module[0]) == own_crate
+                && imported.import.path[0] == first.as_bytes()
+        };
+        let names_itself = self.model.is_some_and(is_known);
+        let first = if own_crate == Some(first) && !names_itself { "crate" } else { first };
+        (first == "crate" || names_itself || STANDARD_CRATES.contains(&first)).then(|| {
+            [first].into_iter().chain(rest.iter().map(String::as_str)).collect::<Vec<_>>().join("::")
+        })
+    }
+
+    fn python_statement(&self, into: &Source, alias: &str) -> Option<String> {
+        let (name, module) = self.path.split_last()?;
+        let written = self.model.map(|(_, imported)| &imported.import.path[..]);
+        if let Some((source, imported)) = self.model.filter(|_| matches!(written, Some([_]))) {
+            let item = imported
+                .statement
+                .named_elements()
+                .find(|item| item.text().starts_with(imported.import.path[0]))?;
+            return (source.path_of_import(imported) == Some(&self.path))
+                .then(|| format!("import {}", segment(item.text())));
+        }
+        // An absolute import shows from which folder its path counts.
+        let root =
+            self.model.filter(|(_, own)| !own.import.path[0].starts_with(b".")).and_then(|(source, own)| {
+                let path = source.path_of_import(own)?;
+                path.get(..path.len().checked_sub(own.import.path[0].split_str(".").count() + 1)?)
+            });
+        let module = match root.and_then(|root| module.strip_prefix(root)) {
+            Some(absolute) if !absolute.is_empty() => absolute.join("."),
+            _ => {
+                // A relative import needs a package that holds both files.
+                let (up, down) = relative(into, module).filter(|(_, down)| module.len() - down.len() > 1)?;
+                ".".repeat(up + 1) + &down.join(".")
+            }
+        };
+        Some(format!("from {module} import {name}{alias}"))
+    }
+
+    fn script_statement(&self, into: &Source, bound: &str, qualifier: &str) -> Option<String> {
+        let (name, module) = self.path.split_last()?;
+        let is_relative = |own: &&Imported| own.import.path[0].starts_with(b".");
+        let style = self.model.map(|(_, imported)| imported).or(into.names.imports.iter().find(is_relative));
+        let specifier = match relative(into, module) {
+            None => module.concat(),
+            Some((up, down)) => {
+                let written = style.map_or(String::new(), |own| segment(own.import.path[0]));
+                let ending = written
+                    .rsplit_once('.')
+                    .map(|(_, ending)| ending)
+                    .filter(|own| SCRIPT_ENDINGS.contains(own));
+                // With an ending, it would matter whether the module is a file or a folder's index.
+                let is_index = written.rsplit('/').next().is_some_and(|last| last.starts_with("index"));
+                let start = if up == 0 { "./".into() } else { "../".repeat(up) };
+                let ending = ending.map_or(String::new(), |ending| format!(".{ending}"));
+                (!down.is_empty() && !is_index).then(|| start + &down.join("/") + &ending)?
+            }
+        };
+        let sample = style.map_or(&b"\"\";"[..], |own| own.entry().text());
+        let quote = if sample.contains(&b'\'') { '\'' } else { '"' };
+        let (from, end) =
+            (format!("{quote}{specifier}{quote}"), if sample.ends_with(b";") { ";" } else { "" });
+        let listed = |joint: &str| {
+            if bound == name { format!("{{ {name} }}") } else { format!("{{ {name}{joint} {bound} }}") }
+        };
+        Some(match (qualifier, name.as_str()) {
+            ("const" | "let", "*") => format!("{qualifier} {bound} = require({from}){end}"),
+            ("const" | "let", _) => format!("{qualifier} {} = require({from}){end}", listed(":")),
+            ("" | "type", _) => {
+                let clause = match name.as_str() {
+                    "*" => format!("* as {bound}"),
+                    "default" => bound.into(),
+                    _ => listed(" as"),
+                };
+                format!("import {}{clause} from {from}{end}", if qualifier.is_empty() { "" } else { "type " })
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// How many folders up from a file, and then which names down, lead to a module of the repository.
+fn relative<'m>(from: &Source, module: &'m [String]) -> Option<(usize, &'m [String])> {
+    let here = from_top(from.path.parent()?);
+    let shared = here.iter().zip(module).take_while(|(own, other)| own == other).count();
+    (module.first()? == TOP).then(|| (here.len() - shared, &module[shared..]))
+}
+
+/// Puts a statement among a file's imports, in their order, or before its first definition.
+pub(super) fn insertion(into: &Source, statement: &str) -> Option<Splice> {
+    let root = into.names.tree.root();
+    let is_at_top = |entry: &Node| into.family == Family::Go || entry.parent() == Some(root);
+    let entries: Vec<Node> = into.names.import_statements().into_iter().filter(is_at_top).collect();
+    let spelt = |entry: Node| match entry.core().is_some_and(|core| core.is("import_spec")) {
+        true => format!("{}{}\n", segment(entry.indentation()), statement.trim_start_matches("import ")),
+        false => format!("{statement}\n"),
+    };
+    let comes_first = |entry: &&Node| {
+        let text = entry.core().map_or(&[][..], Node::text);
+        text.contains_str("__future__") || text <= spelt(**entry).trim().as_bytes()
+    };
+    let (line, text) = match (entries.iter().rfind(comes_first), entries.first()) {
+        (Some(&entry), _) => (into.lines_of(entry).end, spelt(entry)),
+        (None, Some(&entry)) => (into.lines_of(entry.core()?).start, spelt(entry)),
+        (None, None) => {
+            let first =
+                into.names.definitions().first()?.name.ancestors().filter(|node| node.is_entry()).last()?;
+            let gap = if into.family == Family::Python { "\n\n" } else { "\n" };
+            (into.lines_of(first).start, format!("{statement}\n{gap}"))
+        }
+    };
+    let at = into.lines.start(line);
+    Some(Splice { bytes: at..at, text: text.into_bytes() })
+}
+
+/// Takes some imports out of their statements. `None` if a statement cannot be written without them.
+pub(super) fn removals<'a>(source: &Source<'a>, unwanted: &[&Imported<'a>]) -> Option<Vec<Splice>> {
+    let mut splices = Vec::new();
+    for imported in unwanted {
+        let (statement, entry) = (imported.statement, imported.entry());
+        let is_kept = |own: &&Imported<'a>| {
+            own.statement == statement && !unwanted.iter().any(|gone| std::ptr::eq(*gone, *own))
+        };
+        let kept: Vec<_> =
+            source.names.imports.iter().filter(is_kept).map(|own| own.import.clone()).collect();
+        splices.push(if kept.is_empty() {
+            let lines = source.lines_of(statement);
+            let is_plain =
+                statement.starts_line() && entry.ends_line() && statement.attachments().next().is_none();
+            Splice { bytes: is_plain.then(|| source.lines.bytes(lines))?, text: Vec::new() }
+        } else {
+            Splice {
+                bytes: statement.range(),
+                text: statement.grammar().dialect.respell_imports(statement, None, &kept)?,
+            }
+        });
+    }
+    Some(splices)
+}
+
+/// The file without some imports, and without the blank lines after a group of them that is now empty.
+pub(super) fn without<'a>(source: &Source<'a>, unwanted: &[&Imported<'a>]) -> Option<Vec<u8>> {
+    let mut splices = removals(source, unwanted)?;
+    splices.dedup_by(|next, last| {
+        let goes_on = last.text.is_empty() && next.text.is_empty() && next.bytes.start <= last.bytes.end;
+        last.bytes.end = if goes_on { next.bytes.end } else { last.bytes.end };
+        goes_on
+    });
+    for Splice { bytes, .. } in splices.iter_mut().filter(|splice| splice.text.is_empty()) {
+        if bytes.start == 0 || source.text()[..bytes.start].ends_with(b"\n\n") {
+            bytes.end += source.text()[bytes.end..].iter().take_while(|&&byte| byte == b'\n').count();
+        }
+    }
+    source.spliced(splices)
+}
+
+/// Whether a file has a name outside its import statements.
+pub(super) fn is_used(source: &Source, name: &[u8]) -> bool {
+    let in_imports: usize =
+        source.names.import_statements().iter().map(|entry| count_word(entry.text(), name)).sum();
+    count_word(source.text(), name) > in_imports
+}
+
+/// Whether an import is there for other files too, as Rust's `pub use` is.
+pub(super) fn is_exported(imported: &Imported) -> bool {
+    imported.import.qualifier.contains_str("pub")
+}

@@ -1,0 +1,52 @@
+//! What happens between the files of a merge, where git is silent or sees only a deletion.
+//!
+//! | file | its job |
+//! |---|---|
+//! | [`moves`] | carries an edit to the file that the other side moved the code to |
+//! | [`items`] | the functions, types and the like that can move, and how they are recognised |
+//! | [`meaning`] | whether the edit means the same there, and which imports it needs |
+//! | [`mentions`] | which files are worth parsing, from the words in their [`changed_lines`] |
+//! | [`fates`] | what one side did to the definitions that other files can use |
+//! | [`uses`] | carries a rename or a move to the other side's new uses, or stops them |
+//! | [`marking`] | puts the markers around such a use |
+//! | [`source`] | a parsed file, and the full path of each name in it |
+//! | [`modules`] | the module paths of each language |
+//! | [`imports`] | writes and removes import statements |
+
+mod changed_lines;
+mod fates;
+mod imports;
+mod items;
+mod marking;
+mod meaning;
+pub(super) mod mentions;
+mod modules;
+mod moves;
+mod source;
+mod uses;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use typed_arena::Arena;
+
+use self::mentions::Mentions;
+use self::source::Sources;
+use super::state::State;
+use crate::syntax::parse::parse;
+use crate::syntax::{Language, Tree};
+
+/// Each group of files is amended in one step, so after a bug the merge is still whole.
+pub(super) fn amend(state: &mut State, mentions: &Mentions) {
+    let (texts, trees) = (Arena::<Vec<u8>>::new(), Arena::new());
+    let keep_parsed = |text: Vec<u8>, language: Language| -> Option<&Tree> {
+        Some(trees.alloc(parse(texts.alloc(text), language).ok()?))
+    };
+    let sources = Sources::new(&keep_parsed);
+    let done = catch_unwind(AssertUnwindSafe(|| {
+        moves::carry_edits(state, &sources);
+        uses::follow_definitions(state, &sources, mentions);
+    }));
+    if done.is_err() {
+        log::warn!("pleach hit a bug, and has not followed all code and names between files");
+    }
+}
