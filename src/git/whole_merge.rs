@@ -132,6 +132,7 @@ impl Request {
             bases,
             database.tree_named(&self.ours)?,
             database.tree_named(&self.theirs)?,
+            self.options.audit,
         ))
     }
 

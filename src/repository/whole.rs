@@ -3,6 +3,7 @@
 //! Git has found the renames and merged the modes, the submodules and the files of other drivers. Here
 //! each file that both sides changed is merged again, and then the files are looked at together.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -24,8 +25,9 @@ pub(crate) struct Divergence {
 }
 
 impl Divergence {
-    /// `bases` are trees, the newest first. Without any, nothing counts as changed.
-    pub fn read(store: &Store, bases: &[ObjectId], ours: ObjectId, theirs: ObjectId) -> Self {
+    /// `bases` are trees, the newest first. Without any, nothing counts as changed. Names are followed only
+    /// with `audit`.
+    pub fn read(store: &Store, bases: &[ObjectId], ours: ObjectId, theirs: ObjectId, audit: bool) -> Self {
         let trees = Sides { base: bases.first().copied().unwrap_or(ours), ours, theirs };
         let read = || {
             let mut changes = trees.map(|tree| store.changes(*bases.first()?, tree)).complete()?;
@@ -38,7 +40,8 @@ impl Divergence {
             Some(changes)
         };
         let changes = read().unwrap_or_default();
-        Divergence { trees, mentions: Mentions::read(store, &changes), changes }
+        let mentions = if audit { Mentions::read(store, &changes) } else { Mentions::default() };
+        Divergence { trees, mentions, changes }
     }
 }
 
@@ -111,6 +114,7 @@ fn marked(text: Vec<u8>, options: &MergeOptions) -> Merge {
 
 /// The files that both sides changed and that git merged, with their versions.
 fn merged_by_git(state: &State) -> Vec<(PathBuf, Stages)> {
+    let renamed = Sides::from_fn(|side| LazyCell::new(move || added_and_merged(state, side)));
     let mut found = Vec::new();
     for (path, ours) in &state.changes.ours {
         let Some(theirs) = state.changes.theirs.get(path) else { continue };
@@ -118,20 +122,28 @@ fn merged_by_git(state: &State) -> Vec<(PathBuf, Stages)> {
         match Side::BRANCHES.into_iter().find(|&side| stages[side].is_none()) {
             _ if stages.winner().is_some() || state.git.unmerged.contains_key(path) => {}
             None => found.push((path.clone(), stages)),
-            // Git followed a rename. Its new name is among those whose content git's merge changed.
+            // Git followed a rename, and does not say where to. Most renames keep the file's name.
             Some(side) => {
-                for (new_path, change) in
-                    state.changes[side].iter().filter(|(_, change)| change.old.is_none())
+                let is_namesake = |new: &Path| new.file_name() == path.file_name();
+                let has_namesake = renamed[side].iter().any(|(new, _)| is_namesake(new));
+                for &(new, entry) in renamed[side].iter().filter(|(new, _)| !has_namesake || is_namesake(new))
                 {
-                    stages[side] = change.new;
-                    let was_merged = state.store.entry(state.git.tree, new_path).flatten() != change.new;
-                    let is_unmerged = state.git.unmerged.contains_key(new_path);
-                    found.extend((was_merged && !is_unmerged).then(|| (new_path.clone(), stages)));
+                    stages[side] = entry;
+                    found.push((new.into(), stages));
                 }
             }
         }
     }
     found
+}
+
+/// The files that a side added, and into which git merged something without a conflict.
+fn added_and_merged<'s>(state: &'s State, side: Side) -> Vec<(&'s Path, Option<Entry>)> {
+    let merged = state.store.changes(state.trees[side], state.git.tree).unwrap_or_default();
+    let added = state.changes[side].iter().filter(|(_, change)| change.old.is_none());
+    let added =
+        added.filter(|&(path, _)| merged.contains_key(path) && !state.git.unmerged.contains_key(path));
+    added.map(|(path, change)| (path.as_path(), change.new)).collect()
 }
 
 /// What the driver would have made of a file that git merged, if that is something else.

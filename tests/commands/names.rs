@@ -180,3 +180,50 @@ fn resolve_preview_and_check_see_what_git_is_silent_about() {
     sandbox.pleach(&["resolve"]).exits(0);
     assert_eq!(sandbox.read(project.user.0), project.user.1);
 }
+
+#[test]
+fn a_use_that_names_the_module_follows_a_move() {
+    let sandbox = merged(
+        &[("bed.py", "def dig(depth):\n    pass\n"), ("hose.py", WATER)],
+        &[("plan.py", "import bed\n\nbed.water(1)\n")],
+    );
+    assert_eq!(sandbox.read("plan.py"), "import hose\n\nhose.water(1)\n");
+
+    let Project { others, definition: (path, bed), user: (user, main), .. } = PROJECTS[4];
+    let hose = bed.replace("package bed\n\nfunc dig() {}", "package hose");
+    let sandbox = Sandbox::repository().with_strategy();
+    sandbox.diverge_files([
+        &[others[0], (path, bed)],
+        &[(path, &without_water(bed)), ("hose/all.go", &hose)],
+        &[(user, main)],
+    ]);
+    sandbox.merge().exits(0);
+    assert_eq!(sandbox.read(user), main.replace("bed", "hose"));
+}
+
+#[test]
+fn a_class_is_renamed_with_its_file() {
+    let Project { definition: (path, bed), user: (user, plan), .. } = PROJECTS[5];
+    let sandbox = Sandbox::repository().with_strategy();
+    sandbox.diverge_files([
+        &[(path, bed)],
+        &[(path, ""), ("a/Plot.java", &bed.replace("Bed", "Plot"))],
+        &[(user, plan)],
+    ]);
+    sandbox.merge().exits(0);
+    assert_eq!(sandbox.read(user), plan.replace("Bed", "Plot"));
+}
+
+#[test]
+fn a_rename_reaches_a_use_through_a_re_export() {
+    let sandbox = Sandbox::repository().with_strategy();
+    let files = [
+        ("garden/bed.py", WATER),
+        ("garden/__init__.py", "from .bed import water\n"),
+        ("plan.py", "from garden import water\n"),
+    ];
+    let renamed = files.map(|(path, text)| (path, text.replace("water", "soak")));
+    let ours = [0, 1].map(|index| (renamed[index].0, renamed[index].1.as_str()));
+    sandbox.diverge_files([&files[..2], &ours, &files[2..]]).merge().exits(0);
+    assert_eq!(sandbox.read("plan.py"), renamed[2].1);
+}

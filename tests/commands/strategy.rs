@@ -189,3 +189,52 @@ fn doctor_and_uninstall_know_it() {
     assert!(!sandbox.read(".git/config").contains("pleach"));
     sandbox.without_pleach_on_path().pleach(&["install", "--strategy"]).exits(2).says("not on PATH");
 }
+
+#[test]
+fn renames_modes_and_criss_cross_bases_are_as_git_has_them() {
+    for sandbox in with_and_without_the_driver() {
+        sandbox.write("a.rs", &joined(NEIGHBOURS, CLASH)[0]);
+        sandbox.diverge_by(|side| sandbox.write(&format!("{side}.txt"), ""));
+        sandbox.merge().exits(0);
+        sandbox.switch("side");
+        sandbox.git(&["merge", "main^"]).exits(0);
+        sandbox.edit("a.rs", "ELM: u8 = 1", "ELM: u8 = 3");
+        sandbox.run("chmod", &["+x", "a.rs"]).exits(0);
+        sandbox.commit();
+        sandbox.switch("main");
+        sandbox.git(&["mv", "a.rs", "b.rs"]).exits(0);
+        sandbox.edit("b.rs", "ASH: u8 = 1", "ASH: u8 = 2");
+        sandbox.commit();
+        assert_eq!(sandbox.git(&["merge-base", "--all", "main", "side"]).out.lines().count(), 2);
+        sandbox.merge().exits(0);
+        assert!(sandbox.read("b.rs").starts_with(NEIGHBOURS_MERGED));
+        sandbox.git(&["ls-files", "--stage", "b.rs"]).says("100755");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn killed_before_any_run_of_git_it_leaves_what_reset_recovers() {
+    let sandbox = alone(Sandbox::repository());
+    sandbox.diverge_by(|side| {
+        sandbox.write("a.rs", CLASH[side]);
+        sandbox.write("b.rs", NEIGHBOURS[side]);
+    });
+    let git = sandbox.run("sh", &["-c", "command -v git"]).out;
+    let script = format!(
+        "#!/bin/sh\ncase $1 in $FATAL) kill -KILL $PPID; exit 1;; esac\nexec '{}' \"$@\"\n",
+        git.trim()
+    );
+    sandbox.write("../bin/git", script);
+    sandbox.run("chmod", &["+x", "../bin/git"]).exits(0);
+    let path = format!("{}:{}", sandbox.folder.join("../bin").display(), std::env::var("PATH").unwrap());
+    let [base, other] = ["main~", "side"].map(|name| sandbox.git(&["rev-parse", name]).out);
+    for fatal in ["merge-tree", "read-tree", "update-ref"] {
+        let dying = sandbox.with("PATH", &path).with("FATAL", fatal);
+        dying
+            .run("sh", &["-c", "\"$0\" merge-strategy $1 -- HEAD $2; exit $?", PLEACH, &base, &other])
+            .exits(137);
+        sandbox.git(&["reset", "--merge"]).exits(0);
+        assert_eq!(sandbox.status(), "", "{fatal}");
+    }
+}

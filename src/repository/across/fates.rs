@@ -1,6 +1,6 @@
 //! What one side did to a definition that other files can use. Only what can be proved counts.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use bstr::ByteSlice;
@@ -41,6 +41,8 @@ pub(super) enum Fate<'a> {
     Moved {
         path: FullPath,
         file: PathBuf,
+        /// What that file says its package is called.
+        package: Option<Vec<u8>>,
     },
     Removed,
     /// Its parameters or fields are others now. These are the old definition and the new.
@@ -129,6 +131,9 @@ impl<'a> Inquiry<'_, 'a> {
                 return Some(Fate::Renamed(successor.name.text())).filter(|_| !self.is_defined_beside(old));
             }
         }
+        if let Some(name) = new.is_none().then(|| self.renamed_with_its_file(definition, old)).flatten() {
+            return Some(Fate::Renamed(name));
+        }
         let is_open = definition.owner.is_some_and(|owner| {
             let mut parts = [Some(old), new].into_iter().flatten().flat_map(|source| &source.names.owners);
             parts.any(|part| part.name == owner.name && part.is_open())
@@ -152,6 +157,27 @@ impl<'a> Inquiry<'_, 'a> {
                 .then_some(Fate::Removed);
         }
         self.new_home(definition, path, old, &mentions).filter(|_| !self.module_lives_on(old, new))
+    }
+
+    /// A class of Java has the name of its file, so the two are renamed together.
+    fn renamed_with_its_file(&self, definition: &Definition<'a>, old: &Source<'a>) -> Option<&'a [u8]> {
+        let is_namesake =
+            |path: &Path, name: &[u8]| path.file_stem().is_some_and(|stem| stem.as_encoded_bytes() == name);
+        let beside = self
+            .files
+            .iter()
+            .filter(|own| is_namesake(&old.path, self.name) && own.path.parent() == old.path.parent());
+        let added = beside.filter(|own| self.state.text_in(Side::Base, &own.path).is_none());
+        let successor = |file: &ChangedFile| {
+            let new = self
+                .sources
+                .of(self.state, self.changer, &file.path)
+                .filter(|new| new.module == old.module)?;
+            Some(renamed(definition, &old.names, &new.names)?.name.text())
+                .filter(|name| is_namesake(&file.path, name))
+        };
+        let mut names = added.filter_map(successor);
+        names.next().filter(|_| names.next().is_none())
     }
 
     /// Whether a deleted file has a successor for the same module, as `bed.py` has in `bed/__init__.py`.
@@ -192,8 +218,13 @@ impl<'a> Inquiry<'_, 'a> {
                 if new_path == *path {
                     return reshaped(definition, other, old.family);
                 }
+                let package = source.names.package().map(|segments| segments.concat());
                 let is_same = lives_on_in(definition.declaration().text(), other.declaration().text());
-                homes.extend(is_same.then(|| Fate::Moved { path: new_path, file: file.path.clone() }));
+                homes.extend(is_same.then(|| Fate::Moved {
+                    path: new_path,
+                    file: file.path.clone(),
+                    package,
+                }));
             }
         }
         homes.pop().filter(|_| homes.is_empty() && definition.owner.is_none())

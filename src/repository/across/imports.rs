@@ -1,5 +1,8 @@
 //! Writes an import of a full path into a file, and takes imports out.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use bstr::ByteSlice;
 
 use super::modules::{Family, FullPath, SCRIPT_ENDINGS, TOP, from_top, segment};
@@ -141,6 +144,37 @@ impl Wanted<'_, '_> {
     }
 }
 
+/// An import of a whole module, and what its uses then write before a name.
+pub(super) struct ModuleImport {
+    pub statement: String,
+    pub qualifier: String,
+}
+
+/// An import of `module` in the style of `model`, which imports another module of Python or Go.
+pub(super) fn module_import(source: &Source, model: &Imported, module: &[String]) -> Option<ModuleImport> {
+    let (old, name) = (source.path_of_import(model)?, module.last()?.clone());
+    match (source.family, &model.import.path[..]) {
+        (Family::Python, [dotted]) => {
+            let root = old.get(..old.len().checked_sub(dotted.split_str(".").count())?)?;
+            let qualifier = module.strip_prefix(root)?.join(".");
+            Some(ModuleImport { statement: format!("import {qualifier}"), qualifier })
+        }
+        (Family::Python, _) => {
+            let statement = Wanted { path: module.to_vec(), model: Some((source, model)) }
+                .python_statement(source, "")?;
+            Some(ModuleImport { statement, qualifier: name })
+        }
+        (Family::Go, [written]) => {
+            let shared = old.iter().zip(module).take_while(|(own, other)| own == other).count();
+            let root = Path::new(written.to_str().ok()?).ancestors().nth(old.len() - shared)?.to_str()?;
+            let path =
+                [root].into_iter().chain(module[shared..].iter().map(String::as_str)).collect::<Vec<_>>();
+            Some(ModuleImport { statement: format!("import \"{}\"", path.join("/")), qualifier: name })
+        }
+        _ => None,
+    }
+}
+
 /// How many folders up from a file, and then which names down, lead to a module of the repository.
 fn relative<'m>(from: &Source, module: &'m [String]) -> Option<(usize, &'m [String])> {
     let here = from_top(from.path.parent()?);
@@ -148,8 +182,15 @@ fn relative<'m>(from: &Source, module: &'m [String]) -> Option<(usize, &'m [Stri
     (module.first()? == TOP).then(|| (here.len() - shared, &module[shared..]))
 }
 
-/// Puts a statement among a file's imports, in their order, or before its first definition.
-pub(super) fn insertion(into: &Source, statement: &str) -> Option<Splice> {
+/// Puts statements among a file's imports, in their order, or before its first definition.
+pub(super) fn insertions(into: &Source, statements: &BTreeSet<String>) -> Option<Vec<Splice>> {
+    if into.names.imports.is_empty() && !statements.is_empty() {
+        return Some(vec![insertion(into, &Vec::from_iter(statements.iter().cloned()).join("\n"))?]);
+    }
+    statements.iter().map(|statement| insertion(into, statement)).collect()
+}
+
+fn insertion(into: &Source, statement: &str) -> Option<Splice> {
     let root = into.names.tree.root();
     let is_at_top = |entry: &Node| into.family == Family::Go || entry.parent() == Some(root);
     let entries: Vec<Node> = into.names.import_statements().into_iter().filter(is_at_top).collect();

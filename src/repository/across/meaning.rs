@@ -1,9 +1,11 @@
 //! Whether an edit means the same in the file that its code moved to, and which imports it needs there.
 
+use std::collections::BTreeSet;
+
 use bstr::ByteSlice;
 
 use super::imports::{self, Wanted};
-use super::items::Item;
+use super::items::{Item, lives_on_in};
 use super::modules::{Family, FullPath, segment};
 use super::source::{Source, Splice};
 use crate::names::definitions::{Imported, owners_around};
@@ -38,7 +40,7 @@ impl<'c, 'a> Carried<'c, 'a> {
     /// The imports to add to the target.
     pub fn needed_imports(&self) -> Result<Vec<Splice>, Doubt> {
         let (old, new) = (Lines::new(self.base_item.text()), Lines::new(self.edited_item.text()));
-        let mut splices = Vec::new();
+        let mut statements = BTreeSet::new();
         for hunk in diff_lines(&old, &new) {
             self.check_location(old.slice(hunk.old), new.slice(hunk.new.clone()))?;
             let (start, bytes) = (self.edited_item.bytes.start, new.bytes(hunk.new));
@@ -46,13 +48,11 @@ impl<'c, 'a> Carried<'c, 'a> {
             {
                 let doubt = || format!("`{}` would not mean the same there", reference.name.as_bstr());
                 if let Some(wanted) = self.need_of(&reference).ok_or_else(doubt)? {
-                    let statement = wanted.statement(self.target).ok_or_else(doubt)?;
-                    splices.push(imports::insertion(self.target, &statement).ok_or_else(doubt)?);
+                    statements.insert(wanted.statement(self.target).ok_or_else(doubt)?);
                 }
             }
         }
-        splices.sort_by(|one, other| one.text.cmp(&other.text));
-        Ok(splices)
+        imports::insertions(self.target, &statements).ok_or_else(|| "its imports have no place there".into())
     }
 
     fn check_location(&self, old: &[u8], new: &[u8]) -> Result<(), Doubt> {
@@ -117,8 +117,7 @@ impl<'c, 'a> Carried<'c, 'a> {
         let path = self.edited.path_of_definition(definition);
         match there {
             Target::Definition(other) => {
-                let is_same =
-                    super::items::lives_on_in(definition.declaration().text(), other.declaration().text());
+                let is_same = lives_on_in(definition.declaration().text(), other.declaration().text());
                 (!stayed && is_same).then_some(None)
             }
             Target::Import(imported) => {

@@ -8,6 +8,7 @@
 //! | [`mentions`] | which files are worth parsing, from the words in their [`changed_lines`] |
 //! | [`fates`] | what one side did to the definitions that other files can use |
 //! | [`uses`] | carries a rename or a move to the other side's new uses, or stops them |
+//! | [`rerouting`] | rewrites such a use for a move |
 //! | [`marking`] | puts the markers around such a use |
 //! | [`source`] | a parsed file, and the full path of each name in it |
 //! | [`modules`] | the module paths of each language |
@@ -22,6 +23,7 @@ mod meaning;
 pub(super) mod mentions;
 mod modules;
 mod moves;
+mod rerouting;
 mod source;
 mod uses;
 

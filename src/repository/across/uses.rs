@@ -14,10 +14,10 @@ use std::collections::BTreeSet;
 use bstr::ByteSlice;
 
 use super::fates::{Changed, Fate, Inquiry};
-use super::imports::{self, Wanted};
 use super::marking::{Marking, Misfit};
 use super::mentions::{Mentions, Suspects};
 use super::modules::{Family, FullPath};
+use super::rerouting::Rerouting;
 use super::source::{Source, Sources, Splice};
 use crate::names::definitions::Imported;
 use crate::names::references::Receiver;
@@ -74,7 +74,7 @@ fn follow_into(
         side,
         options: &options,
         found: Found::default(),
-        rerouted: Vec::new(),
+        rerouting: Rerouting::new(&source),
     };
     for (name, homes) in &suspects.names {
         let inquiry =
@@ -91,7 +91,7 @@ fn follow_into(
             }
         }
     }
-    let Found { splices, notes, misfits } = user.finish();
+    let Found { splices, notes, misfits } = user.finish()?;
     if splices.is_empty() && misfits.is_empty() {
         return None;
     }
@@ -138,8 +138,7 @@ struct User<'u, 'a> {
     side: Side,
     options: &'u MergeOptions,
     found: Found<'a>,
-    /// The imports of what has moved, each with the statement that replaces it.
-    rerouted: Vec<(&'u Imported<'a>, String)>,
+    rerouting: Rerouting<'u, 'a>,
 }
 
 impl<'u, 'a> User<'u, 'a> {
@@ -185,9 +184,19 @@ impl<'u, 'a> User<'u, 'a> {
                 format!("was renamed to `{}`", new.as_bstr()),
                 self.rename(changed.name(), new, &imports, &uses),
             ),
-            Fate::Moved { path, file } => {
-                uses.retain(|own| !matches!(source.names.resolve(own), Target::Import(_)));
-                (format!("moved to {}", file.display()), self.reroute(path, &imports, &mut uses))
+            Fate::Moved { path, file, package } => {
+                // A use needs no change if it goes through an import, or if the new module is open here too.
+                let is_open = source
+                    .open_modules()
+                    .any(|module| path.split_last().is_some_and(|(_, own)| own == module));
+                uses.retain(|own| {
+                    own.receiver != Receiver::None
+                        || !(is_open || matches!(source.names.resolve(own), Target::Import(_)))
+                });
+                (
+                    format!("moved to {}", file.display()),
+                    self.rerouting.add(path, package.as_deref(), &imports, &uses),
+                )
             }
             Fate::Removed => ("was removed".into(), None),
             Fate::Reshaped(definitions) => {
@@ -261,52 +270,8 @@ impl<'u, 'a> User<'u, 'a> {
         Some(())
     }
 
-    /// `uses` are those that name the old module themselves, or get the name without an import.
-    fn reroute(
-        &mut self,
-        path: &[String],
-        imports: &[&'u Imported<'a>],
-        uses: &mut Vec<Reference<'a>>,
-    ) -> Option<()> {
-        let source = self.source;
-        let is_reached =
-            source.open_modules().any(|module| path.starts_with(module) && module.len() + 1 == path.len());
-        uses.retain(|own| own.receiver != Receiver::None || !is_reached);
-        let mut statements = Vec::new();
-        for &imported in imports {
-            statements.push((
-                imported,
-                Wanted { path: path.to_vec(), model: Some((source, imported)) }.statement(source)?,
-            ));
-        }
-        let wanted = Wanted { path: path.to_vec(), model: None };
-        let mut splices = Vec::new();
-        for reference in uses.iter() {
-            splices.push(match (source.family, source.qualifiers(reference)?) {
-                (Family::Rust, (start, words)) if !words.is_empty() => {
-                    Splice { bytes: start..reference.range.end, text: wanted.rust_path(source)?.into() }
-                }
-                (Family::Declared("java"), (_, words)) if words.is_empty() => {
-                    imports::insertion(source, &wanted.statement(source)?)?
-                }
-                _ => return None,
-            });
-        }
-        imports::removals(source, imports)?;
-        self.rerouted.extend(statements);
-        self.found.splices.extend(splices);
-        Some(())
-    }
-
-    /// Several names may leave one statement, so the statements are rewritten last.
-    fn finish(mut self) -> Found<'a> {
-        let unwanted: Vec<_> = self.rerouted.iter().map(|&(imported, _)| imported).collect();
-        self.found.splices.extend(imports::removals(self.source, &unwanted).unwrap_or_default());
-        for (imported, statement) in self.rerouted {
-            let at = self.source.lines.start(self.source.lines_of(imported.entry()).end);
-            let text = [imported.statement.indentation(), statement.as_bytes(), b"\n"].concat();
-            self.found.splices.push(Splice { bytes: at..at, text });
-        }
-        self.found
+    fn finish(mut self) -> Option<Found<'a>> {
+        self.found.splices.extend(self.rerouting.finish()?);
+        Some(self.found)
     }
 }
