@@ -32,6 +32,8 @@ pub(crate) enum Refusal {
     Unreadable(Side),
     /// The changes do not go together, for this cause.
     Conflict(String),
+    /// Its conflicts would be wider than git's.
+    NoBetter,
 }
 
 impl From<String> for Refusal {

@@ -31,6 +31,7 @@ impl ByFormat<'_> {
             Ok(draft) => self.finish(&draft),
             Err(_) if !findings.is_empty() => self.write(&opened(self.lines, &findings), Method::Syntax),
             Err(Refusal::Unreadable(side)) => self.by_lines(Method::Fallback(Fallback::Unparsable(side))),
+            Err(Refusal::NoBetter) => self.by_lines(Method::Syntax),
             Err(Refusal::Conflict(cause)) => Merge { notes: vec![cause], ..self.by_lines(Method::Syntax) },
         };
         if !merge.conflicts().is_empty() {

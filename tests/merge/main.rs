@@ -5,5 +5,6 @@ mod cargo_lock;
 mod cases;
 mod example;
 mod limits;
+mod outlines;
 mod programs;
 mod properties;

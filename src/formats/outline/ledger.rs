@@ -14,13 +14,13 @@ use crate::text::{Side, Sides};
 /// The error is the cause in words.
 pub(super) fn check(files: &Sides<Block>, draft: &Draft<Dispute>) -> Result<(), String> {
     let texts = files.as_ref().map(|file| file.text);
+    check_nothing_is_lost(texts, &draft.taking_each(&Side::BRANCHES))?;
     let mut counts = HashMap::<&[u8], (Sides<usize>, usize)>::default();
     for side in Side::ALL {
         telling_lines(texts[side].as_bytes()).for_each(|line| counts.entry(line).or_default().0[side] += 1);
     }
     // A group returns for a new child, and is repeated when its children go to two parents.
-    let groups = files.iter().flat_map(Block::descendants).filter(|block| block.is_group);
-    for line in groups.flat_map(|group| telling_lines(group.head.as_bytes())) {
+    for line in changed_groups(files).flat_map(|group| telling_lines(group.head.as_bytes())) {
         counts.remove(line);
     }
     for chunk in draft.chunks() {
@@ -41,14 +41,33 @@ pub(super) fn check(files: &Sides<Block>, draft: &Draft<Dispute>) -> Result<(), 
             }
         }
     }
-    let (known, both): (HashSet<_>, _) =
-        (words(texts.base.as_bytes()).collect(), draft.taking_each(&Side::BRANCHES));
-    let merged: HashSet<_> = words(&both).collect();
-    let mut added = words(texts.ours.as_bytes()).chain(words(texts.theirs.as_bytes()));
-    match added.find(|word| !known.contains(word) && !merged.contains(word)) {
-        Some(word) => Err(format!("`{}` would be missing from the result", String::from_utf8_lossy(word))),
+    Ok(())
+}
+
+/// A word must be there unless the two sides together removed all its uses.
+fn check_nothing_is_lost(texts: Sides<&str>, merged: &[u8]) -> Result<(), String> {
+    let mut balances = HashMap::<&[u8], isize>::default();
+    for (text, sign) in [(texts.base, -1), (texts.ours, 1), (texts.theirs, 1)] {
+        words(text.as_bytes()).for_each(|word| *balances.entry(word).or_default() += sign);
+    }
+    for word in words(merged) {
+        balances.remove(word);
+    }
+    match balances.into_iter().filter(|&(_, balance)| balance > 0).min() {
+        Some((word, _)) => {
+            Err(format!("`{}` would be missing from the result", String::from_utf8_lossy(word)))
+        }
         None => Ok(()),
     }
+}
+
+/// The sides' groups that the base has too, with other children.
+fn changed_groups<'b, 't>(files: &'b Sides<Block<'t>>) -> impl Iterator<Item = &'b Block<'t>> {
+    let groups = |file: &'b Block<'t>| file.descendants().filter(|block| block.is_group);
+    let (heads, texts): (HashSet<_>, HashSet<_>) =
+        groups(&files.base).map(|group| (group.head, group.text)).unzip();
+    let is_changed = move |group: &&Block| heads.contains(group.head) && !texts.contains(group.text);
+    groups(&files.ours).chain(groups(&files.theirs)).filter(is_changed)
 }
 
 fn telling_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {

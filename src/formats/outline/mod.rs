@@ -27,10 +27,24 @@ pub(super) use write::merge_blocks;
 use super::format::{Dispute, Refusal};
 use crate::text::Sides;
 use crate::text::draft::Draft;
+use crate::text::line_merge::merge_lines;
+use crate::text::lines::count_newlines;
 
 /// Merges three files, and refuses a result that the [`ledger`] does not explain.
 pub(super) fn merge_files(files: &Sides<Block>, policy: &dyn Policy) -> Result<Draft<Dispute>, Refusal> {
     let draft = merge_blocks(files.as_ref(), policy);
     ledger::check(files, &draft)?;
+    if draft.is_clean() {
+        return Ok(draft);
+    }
+    // A block can be long, and its conflict far wider than that of its lines.
+    let by_lines = merge_lines(files.as_ref().map(|file| file.text.as_bytes()));
+    if !by_lines.is_clean() && open_lines(&by_lines) < open_lines(&draft) {
+        return Err(Refusal::NoBetter);
+    }
     Ok(draft)
+}
+
+fn open_lines<Why>(draft: &Draft<Why>) -> usize {
+    draft.conflicts().map(|(texts, _)| count_newlines(&texts.ours) + count_newlines(&texts.theirs)).sum()
 }

@@ -170,6 +170,10 @@ impl<'b, 't> Planner<'_, 'b, 't> {
         let is_here = |ours: usize| region.ours.binary_search(&ours).is_ok();
         region.theirs.retain(|&at| self.places.theirs[at].ours.is_none_or(is_here));
         if self.conflicts(&region) {
+            let twins = region.ours.iter().filter_map(|&at| self.places.ours[at].theirs);
+            region.theirs.extend(twins);
+            region.theirs.sort_unstable();
+            region.theirs.dedup();
             return self.steps.push(Step::Conflict(region));
         }
         let [mut ours, mut theirs] = Side::BRANCHES.map(|side| {
