@@ -59,6 +59,13 @@ fn a_plain_name_means_the_innermost_definition_before_it() {
             ("a.c", "int n; int f(void) { int ¶n = 1; return §n; }"),
             ("a.cs", "class A { int F(int ¶n) { return §n; } }"),
             ("a.php", "<?php function f($¶n) { return $§n; }"),
+            ("a.kt", "val n = 1\nfun f(¶n: Int) {\n    g(n = §n)\n}"),
+            ("a.kt", "fun f(n: Int) {\n    val ¶n = n + 1\n    g(\"$§n\")\n}"),
+            ("a.swift", "func f(of n: Int?) {\n    guard let ¶m = n else { return }\n    g(m: §m)\n}"),
+            ("a.scala", "class A(n: Int) { def f(o: O) = o match { case Some(¶n) => §n } }"),
+            ("a.rb", "n = 1\ndef f(¶n)\n  g(§n)\nend"),
+            ("a.sh", "n=1\nf() {\n  local ¶n=2\n  echo \"$§n\"\n}"),
+            ("a.nix", "n: let ¶n = 1; in { n = §n; }"),
         ],
     );
 }

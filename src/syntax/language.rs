@@ -57,6 +57,12 @@ languages! {
     "c": "c", tree_sitter_c::LANGUAGE, dialects::c::C;
     "csharp": "csharp", tree_sitter_c_sharp::LANGUAGE, dialects::csharp::CSharp;
     "php": "php", tree_sitter_php::LANGUAGE_PHP, dialects::php::Php;
+    "kotlin": "kotlin", tree_sitter_kotlin_ng::LANGUAGE, dialects::kotlin::Kotlin;
+    "nix": "nix", tree_sitter_nix::LANGUAGE, dialects::nix::Nix;
+    "ruby": "ruby", tree_sitter_ruby::LANGUAGE, dialects::ruby::Ruby;
+    "scala": "scala", tree_sitter_scala::LANGUAGE, dialects::scala::Scala;
+    "shell": "shell", tree_sitter_bash::LANGUAGE, dialects::shell::Shell;
+    "swift": "swift", tree_sitter_swift::LANGUAGE, dialects::swift::Swift;
     "toml": "toml", tree_sitter_toml_ng::LANGUAGE, dialects::toml::Toml;
     "yaml": "yaml", tree_sitter_yaml::LANGUAGE, dialects::yaml::Yaml;
     "go": "go-mod", tree_sitter_gomod_orchard::LANGUAGE, dialects::go_modules::GoMod;

@@ -14,16 +14,28 @@ pub(super) mod java;
 pub(super) mod javascript;
 #[cfg(feature = "json")]
 pub(super) mod json;
+#[cfg(feature = "kotlin")]
+pub(super) mod kotlin;
+#[cfg(feature = "nix")]
+pub(super) mod nix;
 #[cfg(feature = "php")]
 pub(super) mod php;
 #[cfg(feature = "python")]
 pub(super) mod python;
 #[allow(dead_code, reason = "a build with few languages needs only some of it")]
 pub(super) mod reading;
+#[cfg(feature = "ruby")]
+pub(super) mod ruby;
 #[cfg(feature = "rust")]
 pub(super) mod rust;
+#[cfg(feature = "scala")]
+pub(super) mod scala;
+#[cfg(feature = "shell")]
+pub(super) mod shell;
 #[allow(dead_code, reason = "a build with few languages needs only some of it")]
 mod statements;
+#[cfg(feature = "swift")]
+pub(super) mod swift;
 #[cfg(feature = "toml")]
 pub(super) mod toml;
 #[cfg(feature = "yaml")]

@@ -1,0 +1,93 @@
+//! Scala: imports, which may list several names in braces.
+
+use bstr::ByteSlice;
+
+use super::{Dialect, Import};
+use crate::syntax::{Node, Role};
+
+pub(crate) struct Scala;
+
+/// One name of an import, and how it is written there.
+struct Selector<'a> {
+    text: &'a [u8],
+    import: Import<'a>,
+}
+
+impl Dialect for Scala {
+    fn imports<'a>(&self, statement: Node<'a>) -> Option<Vec<Import<'a>>> {
+        Some(selectors(statement)?.into_iter().map(|selector| selector.import).collect())
+    }
+
+    /// A later import hides an earlier one, and methods may overload each other.
+    fn imports_may_share_a_name(&self, one: &Import, other: &Import) -> bool {
+        one.path != other.path
+            && one.binds.is_some_and(|name| name.first().is_some_and(u8::is_ascii_lowercase))
+    }
+
+    /// Only on one line, with braces if there are several names or an arrow.
+    fn respell_imports(&self, statement: Node, other: Option<Node>, wanted: &[Import]) -> Option<Vec<u8>> {
+        let has_comment = statement.leaves().any(|leaf| leaf.role() == Role::Comment);
+        (!has_comment && !statement.text().contains(&b'\n')).then_some(())?;
+        let (own, others) = (selectors(statement)?, other.and_then(selectors).unwrap_or_default());
+        let are_sorted = own.is_sorted_by_key(rank) && others.is_sorted_by_key(rank);
+        let prefix = package(&own.first()?.import).to_vec();
+        let mut kept: Vec<Selector> = Vec::new();
+        for selector in own.into_iter().chain(others) {
+            if wanted.contains(&selector.import)
+                && kept.iter().all(|earlier| earlier.import != selector.import)
+            {
+                kept.push(selector);
+            }
+        }
+        (kept.len() == wanted.len() && kept.iter().all(|own| package(&own.import) == prefix)).then_some(())?;
+        kept.sort_by_key(
+            |selector| if are_sorted { rank(selector) } else { (selector.import.is_glob, Vec::new()) },
+        );
+        let names = bstr::join(", ", kept.iter().map(|selector| selector.text));
+        let last = statement.elements().filter(|part| part.text() != b";").last()?;
+        let padding: &[u8] = if last.text().starts_with(b"{ ") { b" " } else { b"" };
+        let needs_braces = kept.len() > 1 || names.contains_str("=>");
+        let names = if needs_braces { [b"{", padding, &names, padding, b"}"].concat() } else { names };
+        let text = statement.tree.text;
+        Some([&text[statement.start()..last.start()], &names, &text[last.end()..statement.end()]].concat())
+    }
+}
+
+fn package<'i, 'a>(import: &'i Import<'a>) -> &'i [&'a [u8]] {
+    &import.path[..import.path.len() - usize::from(!import.is_glob)]
+}
+
+/// Scalafmt's order: a wildcard last, and case aside.
+fn rank(selector: &Selector) -> (bool, Vec<u8>) {
+    (selector.import.is_glob, selector.text.to_ascii_lowercase())
+}
+
+/// `None` for a statement with several paths, with `given`, or that hides a name: there the parts are not
+/// independent.
+fn selectors(statement: Node<'_>) -> Option<Vec<Selector<'_>>> {
+    let parts = statement.is("import_declaration").then(|| statement.elements().skip(1))?;
+    let parts: Vec<Node> = parts.filter(|part| !matches!(part.text(), b"." | b";")).collect();
+    let (&last, prefix) = parts.split_last()?;
+    let prefix: Vec<&[u8]> = prefix.iter().map(|part| part.text()).collect();
+    (!prefix.is_empty() && !prefix.contains(&&b","[..])).then_some(())?;
+    let names: Vec<Node> =
+        if last.is("namespace_selectors") { last.named_elements().collect() } else { vec![last] };
+    names.into_iter().map(|name| selector(&prefix, name)).collect()
+}
+
+fn selector<'a>(prefix: &[&'a [u8]], node: Node<'a>) -> Option<Selector<'a>> {
+    let words: Vec<&[u8]> =
+        node.text().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
+    let (name, binds) = match words[..] {
+        [b"_" | b"*"] => (None, None),
+        [b"given"] | [_, _, b"_"] => return None,
+        [name] if node.is_leaf() => (Some(name), Some(name)),
+        [name, b"=>" | b"as", alias] => (Some(name), Some(alias)),
+        _ => return None,
+    };
+    let path = prefix.iter().copied().chain(name).collect();
+    Some(Selector {
+        text: node.text(),
+        import: Import { qualifier: Vec::new(), path, binds, is_glob: name.is_none() },
+    })
+}
