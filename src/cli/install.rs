@@ -56,7 +56,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let scope = arguments.scope.scope()?;
     ensure!(
         !arguments.strategy || setup::find_program(STRATEGY_PROGRAM).is_some(),
-        "{STRATEGY_PROGRAM} is not on PATH, so `git merge` would not find the strategy; `cargo install` puts it beside pleach"
+        "{STRATEGY_PROGRAM} is not on PATH, so `git merge` would not find the strategy; \
+         `cargo install` puts it beside pleach"
     );
     let file = scope.attributes_file()?;
     let old = BlockFile::read(&file)?;

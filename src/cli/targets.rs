@@ -19,7 +19,7 @@ pub(super) fn select(repository: Option<&Repository>, unmerged: &Unmerged, names
             Some(Target {
                 file: repository?.path_from_here(path),
                 path: Some(path.clone()),
-                stages: Some(stages.clone()),
+                stages: Some(*stages),
             })
         };
         found.filter_map(target).collect()

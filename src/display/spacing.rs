@@ -118,7 +118,7 @@ fn block_scalar_spaces(scalar: Node, after: Range<usize>, ends_line: bool) -> Ve
         _ => gap.find_byte(b'\n').map_or(0, |newline| newline + 1),
     };
     let end = (after.start + length).min(text.len() - usize::from(!ends_line)).max(after.start);
-    let mut spaces = vec![after.start..end];
+    let mut spaces = Vec::new();
     let mut start = scalar.start();
     for line in scalar.text().lines_with_terminator() {
         let (content, end) = (line.trim_end_with(|char| char == '\n'), start + line.len());
@@ -131,6 +131,7 @@ fn block_scalar_spaces(scalar: Node, after: Range<usize>, ends_line: bool) -> Ve
         }
         start = end;
     }
+    spaces.push(after.start..end);
     spaces
 }
 

@@ -9,10 +9,12 @@ use foldhash::HashSet;
 
 use super::modules::Family;
 use crate::text::lines::{indentation, line_start};
-use crate::text::words::{count_word, word_ranges, words};
+use crate::text::words::{count_word, tokens, word_ranges, words};
 
 /// The first line of a signature is looked for this many lines above a changed parameter.
 const MAX_SIGNATURE_LINES: usize = 40;
+/// No more of a signature than this is compared.
+const MAX_SIGNATURE_TOKENS: usize = 2000;
 /// The words that stand right before the name in a definition or a re-export, in any language.
 const DEFINERS: [&str; 18] = [
     "fn",
@@ -75,6 +77,44 @@ impl ChangedLines {
         }
         names
     }
+
+    /// Whether a name is defined as before, though lines of its definitions changed: only types, say.
+    pub fn keeps_signatures(&self, name: &[u8], family: Family) -> bool {
+        let old = signatures(&self.old, name, family);
+        // A class takes the parameters of its constructor.
+        let is_class = name[0].is_ascii_uppercase() && matches!(family, Family::Python | Family::Script);
+        !old.is_empty() && !is_class && old == signatures(&self.new, name, family)
+    }
+}
+
+/// For each line that defines `name`, its [`parameter_words`].
+fn signatures<'t>(text: &'t [u8], name: &[u8], family: Family) -> Vec<Vec<&'t [u8]>> {
+    let is_definition = |&at: &usize| {
+        let defined = defined_name(line_at(text, line_start(text, at)), family);
+        defined.is_some_and(|own| own == name && std::ptr::eq(own.as_ptr(), &text[at]))
+    };
+    text.find_iter(name).filter(is_definition).map(|at| parameter_words(&text[at + name.len()..])).collect()
+}
+
+/// The tokens in the first brackets of a text, without the types that follow a colon. Empty if the first
+/// line opens none.
+fn parameter_words(text: &[u8]) -> Vec<&[u8]> {
+    let Some(start) = line_at(text, 0).find_byteset(b"({") else { return Vec::new() };
+    let (mut found, mut depth, mut is_type) = (Vec::new(), 0, false);
+    for token in tokens(&text[start..]).take(MAX_SIGNATURE_TOKENS) {
+        match token {
+            b"(" | b"{" | b"[" => depth += 1,
+            b")" | b"}" | b"]" if depth == 1 => break,
+            b")" | b"}" | b"]" => depth -= 1,
+            b":" => is_type = true,
+            b"," | b"=" => {
+                is_type = false;
+                found.push(token);
+            }
+            _ => found.extend((!is_type).then_some(token)),
+        }
+    }
+    found
 }
 
 fn hash(word: &[u8]) -> u64 {

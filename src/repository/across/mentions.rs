@@ -76,10 +76,17 @@ fn suspects(store: &Store, files: &Sides<Vec<ChangedFile>>, side: Side) -> Vec<S
         {
             continue;
         }
+        let mut unchanged = BTreeMap::new();
         for user in users.iter().filter(|user| user.may_import(store, definer)) {
             let is_added =
                 |name: &&&[u8]| user.text(store).contains_str(name) && user.lines(store).adds(name);
             for name in names.iter().filter(is_added) {
+                if *unchanged
+                    .entry(*name)
+                    .or_insert_with(|| definer.lines(store).keeps_signatures(name, definer.family))
+                {
+                    continue;
+                }
                 found.entry(&user.path).or_default().entry(name.to_vec()).or_default().push(index);
             }
         }

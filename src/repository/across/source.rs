@@ -38,10 +38,12 @@ pub(super) struct Source<'a> {
 /// Parses a text, and keeps it and its tree for as long as the merge looks between files.
 type KeepParsed<'a> = dyn Fn(Vec<u8>, Language) -> Option<&'a Tree<'a>> + 'a;
 
+type PathAndText = (PathBuf, Vec<u8>);
+
 /// Parses each text of each path once.
 pub(super) struct Sources<'a> {
     keep_parsed: &'a KeepParsed<'a>,
-    parsed: RefCell<HashMap<(PathBuf, Vec<u8>), Option<Rc<Source<'a>>>>>,
+    parsed: RefCell<HashMap<PathAndText, Option<Rc<Source<'a>>>>>,
 }
 
 impl<'a> Sources<'a> {

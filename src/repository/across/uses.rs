@@ -10,6 +10,7 @@
 //! becomes a conflict. A use that the model cannot place is left as it is.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use bstr::ByteSlice;
 
@@ -76,19 +77,17 @@ fn follow_into(
         found: Found::default(),
         rerouting: Rerouting::new(&source),
     };
-    for (name, homes) in &suspects.names {
-        let inquiry =
-            Inquiry { state, sources, files: &mentions.files[side.other()], changer: side.other(), name };
-        for full_path in user.paths_of(name) {
-            let Some(changed) = homes.iter().find_map(|&home| inquiry.ask(&inquiry.files[home], &full_path))
-            else {
-                continue;
-            };
-            let [old, changers] =
-                [Side::Base, side.other()].map(|own| sources.read(state, path, &versions[own]));
-            if changers.is_none_or(|changers| !is_still_used(&changers, &changed)) {
-                user.follow(&changed, old.as_deref());
-            }
+    for full_path in user.new_paths(suspects) {
+        let suspect = full_path.last().and_then(|name| suspects.names.get_key_value(name.as_bytes()));
+        let Some((name, homes)) = suspect else { continue };
+        let (changer, files) = (side.other(), &mentions.files[side.other()]);
+        let inquiry = Inquiry { state, sources, files, changer, name };
+        let Some(changed) = homes.iter().find_map(|&home| inquiry.ask(&files[home], &full_path)) else {
+            continue;
+        };
+        let [old, changers] = [Side::Base, changer].map(|own| sources.read(state, path, &versions[own]));
+        if changers.is_none_or(|changers| !is_still_used(&changers, &changed)) {
+            user.follow(&changed, old.as_deref());
         }
     }
     let Found { splices, notes, misfits } = user.finish()?;
@@ -142,12 +141,14 @@ struct User<'u, 'a> {
 }
 
 impl<'u, 'a> User<'u, 'a> {
-    /// The full paths that the added lines may mean by a name.
-    fn paths_of(&self, name: &[u8]) -> BTreeSet<FullPath> {
-        let imported = self.source.imports().filter_map(|(_, path)| path.cloned());
-        let uses = self.source.names.references(|own| own == name);
+    /// The full paths that the added lines may mean by any of the suspect names.
+    fn new_paths(&self, suspects: &Suspects) -> BTreeSet<FullPath> {
+        let is_suspect = |name: &[u8]| suspects.names.contains_key(name);
+        let imports =
+            self.source.imports().filter(|(own, _)| self.has_added_line(self.source.lines_of(own.statement)));
+        let uses = self.source.names.references(is_suspect);
         let used = uses.iter().filter(|own| self.is_added(own)).flat_map(|own| self.source.paths_of_use(own));
-        imported.chain(used).filter(|path| path.last().is_some_and(|last| last.as_bytes() == name)).collect()
+        imports.filter_map(|(_, path)| path.cloned()).chain(used).collect()
     }
 
     /// `old` is the base's version of the file.
@@ -221,7 +222,10 @@ impl<'u, 'a> User<'u, 'a> {
 
     fn is_added(&self, reference: &Reference) -> bool {
         let call = arguments_after(reference.leaf).unwrap_or(reference.leaf);
-        let lines = self.source.lines_of(reference.leaf).start..self.source.lines_of(call).end;
+        self.has_added_line(self.source.lines_of(reference.leaf).start..self.source.lines_of(call).end)
+    }
+
+    fn has_added_line(&self, lines: Range<usize>) -> bool {
         self.hunks.iter().any(|hunk| hunk.new.start < lines.end && lines.start < hunk.new.end)
     }
 
