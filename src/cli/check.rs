@@ -18,7 +18,7 @@ use crate::git::stopped_merge::{Member, Progress, StoppedMerge};
 ///
 /// Compares each file with its three versions in the index, before or after `git add`. Finds leftover
 /// markers and labels, broken syntax, duplicates, uses of removed names and changes that were dropped. Exits
-/// with 1 if it finds any, and 2 on trouble.
+/// with 1 if it finds any, and 2 on an error.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach check && git rebase --continue")]
 pub(super) struct Arguments {

@@ -22,7 +22,7 @@ const NO_FILE: &str = "/dev/null";
 
 /// Show how two files or two folders differ, by syntax
 ///
-/// Exits with 0, or with 2 on trouble.
+/// Exits with 0, or with 2 on an error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  pleach diff old/bed.rs new/bed.rs\n  \
     git show HEAD:package.json | pleach diff --summary - package.json")]
@@ -106,7 +106,7 @@ impl Run<'_> {
             });
             match listed.with_context(|| format!("cannot read {}", folder.display())) {
                 Ok(listed) => names.extend(listed),
-                Err(error) => return self.status = terminal::trouble(&error),
+                Err(error) => return self.status = terminal::tell_error(&error),
             }
         }
         for name in names.into_iter().filter(|name| name != ".git") {
@@ -120,7 +120,7 @@ impl Run<'_> {
             if let Err(error) =
                 self.entry(paths.clone().map(|path| path.filter(|path| !is_folder(path))), &within)
             {
-                self.status = terminal::trouble(&error);
+                self.status = terminal::tell_error(&error);
             }
             self.folders(paths.map(|path| path.filter(is_folder)), &within);
         }

@@ -1,6 +1,6 @@
 //! `pleach diff-driver`: git's external diff protocol.
 //!
-//! Any status but 0 stops git, and with it the rest of a log. So trouble with a file is told, and
+//! Any status but 0 stops git, and with it the rest of a log. So an error in a file is told, and
 //! the status is still 0.
 
 use std::ffi::{OsStr, OsString};
@@ -26,7 +26,7 @@ const ABSENT: &str = ".";
 /// Show one file's changes for git, which runs this command itself
 ///
 /// Writes a plain patch to a file or a pipe, unless an option asks for a certain look. Options go
-/// before git's arguments. Exits with 0 even on trouble, so that git goes on.
+/// before git's arguments. Exits with 0 even on an error, so that git goes on.
 #[derive(Parser)]
 #[command(name = "pleach diff-driver")]
 #[command(after_help = "Example:\n  git -c diff.external='pleach diff-driver --summary' diff")]
@@ -72,7 +72,7 @@ pub(super) fn run(arguments: &Arguments) -> Status {
     let is_patch = arguments.flags.suit_a_patch();
     if let Err(error) = catch_bugs(|| if is_patch { write_patch(arguments) } else { show(arguments) }) {
         let path = Path::new(&arguments.from_git[0]).display();
-        terminal::trouble(&error.context(format!("no diff for {path}")));
+        terminal::tell_error(&error.context(format!("no diff for {path}")));
         if is_patch {
             let _ = say!("{SPOILS_A_PATCH} pleach left out a file here");
         }
@@ -85,7 +85,7 @@ pub(super) fn run(arguments: &Arguments) -> Status {
 fn hand_to_difftool(from_git: &[OsString]) -> Option<Status> {
     std::env::var_os("GIT_EXTERNAL_DIFF").filter(|command| command == "git-difftool--helper")?;
     let ended = Command::new("git-difftool--helper").args(from_git).status().ok()?;
-    Some(if ended.success() { Status::Done } else { Status::Trouble })
+    Some(if ended.success() { Status::Done } else { Status::Error })
 }
 
 fn write_patch(arguments: &Arguments) -> Result<()> {

@@ -9,7 +9,7 @@ use crate::git::doctor::{self, Diagnosis};
 /// Find what keeps git from using pleach
 ///
 /// Checks git, the config, the attributes and PATH, then tries a real merge in a scratch repository.
-/// Prints the command that mends each fault, and exits with 1 if there is one.
+/// Prints the command that mends each finding, and exits with 1 if there is one.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach doctor")]
 pub(super) struct Arguments {}
@@ -20,11 +20,11 @@ pub(super) fn run() -> Result<Status> {
         match diagnosis {
             Diagnosis::Sound(what) => say!("ok     {what}")?,
             Diagnosis::Note(what) => say!("note   {what}")?,
-            Diagnosis::Fault { what, mend } => {
+            Diagnosis::Finding { what, mend } => {
                 say!("FAULT  {what}")?;
                 say!("       to mend it: {mend}")?;
             }
         }
     }
-    Ok(Status::done_if(!found.iter().any(|diagnosis| matches!(diagnosis, Diagnosis::Fault { .. }))))
+    Ok(Status::done_if(!found.iter().any(|diagnosis| matches!(diagnosis, Diagnosis::Finding { .. }))))
 }

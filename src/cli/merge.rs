@@ -15,7 +15,7 @@ use crate::{ConflictStyle, Language, MergeOptions, Sides};
 
 /// Merge three files, without a repository
 ///
-/// Exits with 0 if the merge is clean, 1 if conflicts remain and 2 on trouble.
+/// Exits with 0 if the merge is clean, 1 if conflicts remain and 2 on an error.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach merge base.rs ours.rs theirs.rs -o merged.rs")]
 pub(super) struct Arguments {

@@ -25,7 +25,7 @@ use crate::{Fallback, Merge, MergeOptions, Method, Sides, Versions};
 /// Merge one file for git, which runs this command itself
 ///
 /// The result replaces OURS. Exits with 0 if the merge is clean, 1 if conflicts remain, and 129,
-/// which stops git, on trouble.
+/// which stops git, on an error.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  git config merge.pleach.driver 'pleach merge-driver %O %A %B %L %P %S %X %Y'"

@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 pub(super) fn run(words: &[OsString]) -> Status {
     catch_bugs(|| merge(words)).unwrap_or_else(|error| {
         tell!("pleach: leaving this merge to git: {error:#}");
-        Status::Trouble
+        Status::Error
     })
 }
 

@@ -75,7 +75,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
         Err(error) => {
             let status =
                 error.downcast_ref::<GitRefused>().ok_or_else(|| anyhow::anyhow!("{error:#}"))?.status;
-            terminal::trouble(&error);
+            terminal::tell_error(&error);
             return Ok(if status == Some(1) { Status::WorkLeft } else { Status::GitDied });
         }
     };

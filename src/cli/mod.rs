@@ -131,7 +131,7 @@ pub fn run() -> ExitCode {
             diff_driver::run(&diff_driver::Arguments::from_git(rest))
         }
         _ => catch_bugs(|| CommandLine::parse_from(words).run())
-            .unwrap_or_else(|error| terminal::trouble(&error)),
+            .unwrap_or_else(|error| terminal::tell_error(&error)),
     };
     ExitCode::from(status as u8)
 }

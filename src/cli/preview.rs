@@ -20,7 +20,7 @@ use crate::git::{Repository, program};
 /// Say which files a merge would resolve and which would conflict
 ///
 /// Changes nothing. Exits with 0 if the merge would be clean, 1 if conflicts would remain and 2 on
-/// trouble.
+/// an error.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach preview origin/main")]
 pub(super) struct Arguments {

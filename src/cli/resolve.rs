@@ -17,7 +17,7 @@ use crate::git::{Repository, settings};
 /// Resolve the conflicts in files where a merge has stopped
 ///
 /// Needs no set-up, and keeps whatever was edited since the merge stopped. Exits with 0 if nothing is
-/// left, 1 if conflicts remain and 2 on trouble.
+/// left, 1 if conflicts remain and 2 on an error.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pleach resolve --add && git rebase --continue")]
 pub(super) struct Arguments {

@@ -8,10 +8,10 @@ pub(super) enum Status {
     Done = 0,
     /// Conflicts or findings are left for a person.
     WorkLeft = 1,
-    Trouble = 2,
+    Error = 2,
     /// `merge-tree` ends as git does when git cannot merge.
     GitDied = 128,
-    /// The merge driver's trouble. Git would take any lower status for a conflict.
+    /// The merge driver's error. Git would take any lower status for a conflict.
     AbortMerge = 129,
 }
 

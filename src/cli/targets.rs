@@ -52,8 +52,8 @@ pub(super) fn select_groups<'m>(
     groups
 }
 
-/// Trouble with one file does not keep the others from their turn.
+/// An error in one file does not keep the others from their turn.
 pub(super) fn each(targets: &[Target], work: impl Fn(&Target) -> Result<Status>) -> Status {
-    let status = |target| work(target).unwrap_or_else(|error| terminal::trouble(&error));
+    let status = |target| work(target).unwrap_or_else(|error| terminal::tell_error(&error));
     targets.iter().map(status).max().unwrap_or(Status::Done)
 }

@@ -46,7 +46,7 @@ pub(super) fn printable(text: &str) -> String {
     shown
 }
 
-pub(super) fn trouble(error: &anyhow::Error) -> Status {
+pub(super) fn tell_error(error: &anyhow::Error) -> Status {
     tell!("pleach: {error:#}");
-    Status::Trouble
+    Status::Error
 }

@@ -18,10 +18,10 @@ pub(crate) use crate::syntax::inputs::Detail;
 use crate::syntax::inputs::parse_pair;
 use crate::syntax::limits::ParseError;
 use crate::syntax::limits::with_stack_for;
+use crate::syntax::parse::parse;
 use crate::syntax::{Limit, Tree};
 use crate::text::form::{self, Form};
 use crate::text::lines::{Hunk, Lines, diff_lines};
-use crate::{Cause, MergeOptions, Sides};
 
 /// Git too takes anything larger for binary.
 const LARGEST_TEXT: usize = 512 << 20;
@@ -148,21 +148,15 @@ fn by_syntax<'a>(
     }
 }
 
-/// The grammars accept much that the languages refuse, such as a line break in the wrong place. So before
-/// a change is called layout, each version has to pass the check that a merged file has to.
+/// The grammars accept much that the languages refuse, such as a line break in the wrong place. A change
+/// after which the language's own parser thinks otherwise of the file is no change of layout.
 fn broken_version(lines: &[Lines; 2], options: &DiffOptions) -> Option<NoSyntax> {
-    let options = MergeOptions {
-        language: options.language,
-        file_name: options.file_name.clone(),
-        ..MergeOptions::default()
-    };
-    let differ = lines[OLD].text() != lines[NEW].text();
-    [NEW, OLD].into_iter().filter(|_| differ).find_map(|side| {
-        let findings =
-            crate::merge::check(Sides::from_fn(|_| lines[1 - side].text()), lines[side].text(), &options);
-        let broken = findings.into_iter().find(|finding| finding.cause == Cause::BrokenSyntax)?;
-        Some(NoSyntax::Unparsable { side, line: broken.line.map(|line| line.saturating_sub(1)) })
-    })
+    let language = options.language?.syntax().filter(|_| lines[OLD].text() != lines[NEW].text())?;
+    let errors =
+        lines.each_ref().map(|own| parse(own.text(), language).ok()?.strict_error(&options.file_name));
+    let side = BOTH.into_iter().find(|&side| errors[side].is_some() && errors[1 - side].is_none())?;
+    let line = errors[side].as_ref().map(|error| lines[side].line_at(error.range.start));
+    Some(NoSyntax::Unparsable { side, line })
 }
 
 /// An error that both versions have, away from any change, does no harm.

@@ -98,12 +98,28 @@ fn significant_spaces(leaf: Node, language: &str, ends_line: bool) -> Vec<Range<
         ("php", _) if leaf.text() == b"?>" => vec![after()],
         // A comment right above this import is C code.
         ("go", _) if text[leaf.start()..].starts_with(b"import \"C\"") => vec![before()],
+        ("javascript" | "typescript" | "tsx", _) if markup_child(leaf).is_some() => {
+            vec![if markup_child(leaf).is_some_and(Node::follows_rendered_space) {
+                before()
+            } else {
+                leaf.start()..leaf.start()
+            }]
+        }
         // It names the interpreter only at the very start of the file.
         _ if leaf.text().starts_with(b"#!") && !leaf.text().starts_with(b"#![") && before().start == 0 => {
             vec![before()]
         }
         _ => Vec::new(),
     }
+}
+
+/// The child of a JSX element that starts with this leaf. A space before it on its line is rendered.
+fn markup_child(leaf: Node<'_>) -> Option<Node<'_>> {
+    let is_inside =
+        |list: Node| list.start() < leaf.start() && list.list_rule().is_some_and(|rule| rule.renders_spaces);
+    leaf.ancestors()
+        .take_while(|outer| outer.start() == leaf.start())
+        .find(|outer| outer.parent().is_some_and(is_inside))
 }
 
 /// A block scalar's value has the spaces that end its lines. With `+` it has the blank lines after it,

@@ -31,7 +31,8 @@ pub(crate) fn check(versions: Sides<&[u8]>, resolution: &[u8], options: &MergeOp
     let by_syntax = language.syntax().and_then(|language| {
         let inputs = Inputs::new(&lines, language, &options.file_name);
         let verifier = Verifier::new(&inputs, &text).ok()?;
-        Some([verifier.audit().ok()?, verifier.dropped_changes().ok()?].concat())
+        let findings = [verifier.audit().ok()?, verifier.dropped_changes().ok()?].concat();
+        Some(if findings.is_empty() { verifier.strict_errors().ok()? } else { findings })
     });
     let by_line = |Finding { ranges, place, cause, .. }| LineFinding {
         line: ranges.last().map(|range| count_newlines(&text[..range.start]) + 1),

@@ -37,6 +37,12 @@ fn some_white_space_is_content() {
         ("a.yaml", "a: |\n  x\nb: 1\n", "a: |\n  x  \nb: 1\n"),
         ("a.yaml", "a: |2\n  x\n", "a: |2\n    x\n"),
         ("a.php", "<?php a(); ?> <b>x</b>\n", "<?php a(); ?><b>x</b>\n"),
+        ("a.tsx", "x = <p>Hello <b>{name}</b></p>;\n", "x = <p>Hello<b>{name}</b></p>;\n"),
+        ("a.jsx", "x = <p>{a} {b}</p>;\n", "x = <p>\n  {a}\n  {b}\n</p>;\n"),
+        ("a.jsx", "x = <p>a </p>;\n", "x = <p>a</p>;\n"),
+        ("a.py", "x = a + b\n", "x = a +\n b\n"),
+        ("a.py", "if a:\n    x()\n    y()\n", "if a:\n    x()\n      y()\n"),
+        ("a.js", "throw a\n", "throw\na\n"),
         ("a.php", "<?php a();\n", "\n<?php a();\n"),
         ("a.py", "#!/bin/python\nx\n", "\n#!/bin/python\nx\n"),
         ("a.go", "package a\n// int f();\nimport \"C\"\n", "package a\n// int f();\n\nimport \"C\"\n"),
@@ -48,6 +54,7 @@ fn some_white_space_is_content() {
 fn the_rest_is_layout() {
     let cases = [
         ("a.rs", "const A: u8 = f(a, b);\n", "const A: u8 = f(\n    a,\n    b,\n);\n"),
+        ("a.jsx", "x = <p>{a}{b}</p>;\n", "x = <p>\n  {a}\n  {b}\n</p>;\n"),
         ("a.py", "x = f(a)\n", "x = f(\n  a,\n)\n"),
         ("a.py", "if a:\n  x()\n", "if a:\n    x()\n"),
         ("a.go", "package a\nvar x = f(a)\n", "package a\nvar x = f(\na,\n)\n"),

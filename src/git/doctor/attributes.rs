@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::diagnosis::{Diagnosis, Doctor, fault};
+use super::diagnosis::{Diagnosis, Doctor, finding};
 use crate::Language;
 use crate::git::Repository;
 use crate::git::attribute_files::{self, AttributeFile};
@@ -66,9 +66,9 @@ impl Doctor {
         let names: Vec<_> = missing.iter().map(|&(pattern, _)| pattern).collect();
         let what = format!("no attribute gives these files to pleach: {}", names.join(" "));
         if !is_named && overridden.is_empty() {
-            found.push(fault("no attribute gives any file to pleach", self.install_command()));
+            found.push(finding("no attribute gives any file to pleach", self.install_command()));
         } else if missing.iter().any(|&(_, is_tracked)| is_tracked) {
-            found.push(fault(what, self.install_command()));
+            found.push(finding(what, self.install_command()));
         } else if !missing.is_empty() {
             found.push(Diagnosis::Note(what));
         }
@@ -77,7 +77,7 @@ impl Doctor {
         }
         found.extend(self.stale_block(&patterns)?);
 
-        if !found[before..].iter().any(|diagnosis| matches!(diagnosis, Diagnosis::Fault { .. })) {
+        if !found[before..].iter().any(|diagnosis| matches!(diagnosis, Diagnosis::Finding { .. })) {
             let (given, others): (Vec<_>, Vec<_>) =
                 tracked.into_iter().partition(|(_, state)| is_ours(state));
             found.push(Diagnosis::Sound(match self.repository {
@@ -115,7 +115,7 @@ impl Doctor {
         let places = if places.is_empty() { "another attribute line".into() } else { places.join(", ") };
         let lines: Vec<_> =
             patterns.iter().map(|pattern| shell_quoted(&format!("{pattern} merge={DRIVER_NAME}"))).collect();
-        Ok(fault(
+        Ok(finding(
             format!("{} overridden by `{}` in {places}", patterns.join(" "), state.spelt("merge")),
             format!(
                 "printf '\\n%s\\n' {} >> {}",
@@ -136,6 +136,6 @@ impl Doctor {
             "pleach's lines in {} are behind the languages or the other attributes files",
             file.display()
         );
-        Ok(is_stale.then(|| fault(what, self.install_command())))
+        Ok(is_stale.then(|| finding(what, self.install_command())))
     }
 }

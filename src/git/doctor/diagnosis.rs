@@ -10,14 +10,14 @@ pub(crate) enum Diagnosis {
     Sound(String),
     /// Probably meant, but worth knowing.
     Note(String),
-    Fault {
+    Finding {
         what: String,
         mend: String,
     },
 }
 
-pub(super) fn fault(what: impl Into<String>, mend: impl Into<String>) -> Diagnosis {
-    Diagnosis::Fault { what: what.into(), mend: mend.into() }
+pub(super) fn finding(what: impl Into<String>, mend: impl Into<String>) -> Diagnosis {
+    Diagnosis::Finding { what: what.into(), mend: mend.into() }
 }
 
 pub(super) struct Doctor {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::diagnosis::{Diagnosis, Doctor, fault};
+use super::diagnosis::{Diagnosis, Doctor, finding};
 use crate::git::setup::{self, MERGE_KEY, shell_quoted};
 use crate::{Language, Sides};
 
@@ -39,7 +39,7 @@ impl Doctor {
             let Some(file) = setup::find_program(&program) else {
                 let what = format!("{MERGE_KEY} runs `{program}`, which is not on PATH");
                 let itself = shell_quoted(&std::env::current_exe()?.to_string_lossy());
-                return Ok(vec![fault(what, self.install_command().replacen("pleach", &itself, 1))]);
+                return Ok(vec![finding(what, self.install_command().replacen("pleach", &itself, 1))]);
             };
             found.push(Diagnosis::Sound(format!("{MERGE_KEY} runs {}", file.display())));
         }
@@ -50,7 +50,7 @@ impl Doctor {
             return Ok(found);
         };
         let failed = |how: &str| {
-            fault(format!("a trial merge with this driver failed: {how}"), self.install_command())
+            finding(format!("a trial merge with this driver failed: {how}"), self.install_command())
         };
         found.push(match self.scratch.merge_with(driver, name, versions)? {
             Ok(text) if text.lines().eq(merged.lines()) => {

@@ -8,7 +8,7 @@ mod driver;
 use anyhow::Result;
 
 pub(crate) use self::diagnosis::Diagnosis;
-use self::diagnosis::{Doctor, fault};
+use self::diagnosis::{Doctor, finding};
 use super::program::{self, Git};
 use super::settings;
 use super::setup::{DIFF_KEY, MERGE_KEY, STRATEGY_PROGRAM, STRATEGY_SETTINGS, find_program};
@@ -17,7 +17,7 @@ use crate::MergeOptions;
 pub(crate) fn examine() -> Result<Vec<Diagnosis>> {
     match program::version() {
         Ok(version) => Doctor::new()?.examine(version),
-        Err(error) => Ok(vec![fault(format!("{error:#}"), "install git, and put it on PATH")]),
+        Err(error) => Ok(vec![finding(format!("{error:#}"), "install git, and put it on PATH")]),
     }
 }
 
@@ -25,7 +25,7 @@ impl Doctor {
     fn examine(&self, (major, minor): (u32, u32)) -> Result<Vec<Diagnosis>> {
         let mut found = vec![match (major, minor) >= (2, 44) {
             true => Diagnosis::Sound(format!("git {major}.{minor}")),
-            false => fault(
+            false => finding(
                 format!(
                     "git {major}.{minor} passes no labels, so markers will say `ours` and `theirs`, not the branches"
                 ),
@@ -33,12 +33,12 @@ impl Doctor {
             ),
         }];
         if settings::switched_off() {
-            found.push(fault("PLEACH=0 in the environment asks for plain line merges", "unset PLEACH"));
+            found.push(finding("PLEACH=0 in the environment asks for plain line merges", "unset PLEACH"));
         }
         for (key, value) in settings::apply_config(&self.config, &mut MergeOptions::default()) {
             let scope = Git::new("config --show-scope").arg(key).run()?;
             let scope = program::text_line(&scope).split('\t').next().unwrap_or("local").to_owned();
-            found.push(fault(
+            found.push(finding(
                 format!("{key}={value} is no possible value"),
                 format!("git config --{scope} --unset {key}"),
             ));
@@ -46,18 +46,18 @@ impl Doctor {
         let is_named = self.examine_attributes(&mut found)?;
         match self.config.get(MERGE_KEY) {
             Some(driver) => found.extend(self.examine_driver(&driver)?),
-            None if is_named => found.push(fault(
+            None if is_named => found.push(finding(
                 format!(
                     "the attributes name pleach, but {MERGE_KEY} is not configured, so git merges by lines"
                 ),
                 self.install_command(),
             )),
-            None => found.push(fault(format!("{MERGE_KEY} is not configured"), self.install_command())),
+            None => found.push(finding(format!("{MERGE_KEY} is not configured"), self.install_command())),
         }
         found.extend(self.examine_strategy((major, minor))?);
         if self.config.get(DIFF_KEY).is_some_and(|command| !command.starts_with("command -v ")) {
             let what = format!("{DIFF_KEY} makes `git diff` die wherever pleach is not on PATH");
-            found.push(fault(what, self.install_command_for(DIFF_KEY)?));
+            found.push(finding(what, self.install_command_for(DIFF_KEY)?));
         }
         Ok(found)
     }
@@ -71,7 +71,7 @@ impl Doctor {
         let install = format!("{} --strategy", self.install_command_for(key)?);
         let mut found = vec![match find_program(STRATEGY_PROGRAM) {
             Some(file) => Diagnosis::Sound(format!("the strategy is {}", file.display())),
-            None => fault(
+            None => finding(
                 format!(
                     "{key} names pleach, but {STRATEGY_PROGRAM} is not on PATH, so `git merge` refuses to run"
                 ),
@@ -81,10 +81,10 @@ impl Doctor {
         if self.config.get(alias_key).as_deref() != Some(alias) {
             let what =
                 format!("without {alias_key}, a rebase drops commits wherever the strategy is not on PATH");
-            found.push(fault(what, &install));
+            found.push(finding(what, &install));
         }
         if value != name {
-            found.push(fault(
+            found.push(finding(
                 format!("{key} is a list, whose next strategy overrides pleach's conflicts"),
                 install,
             ));
