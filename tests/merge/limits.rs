@@ -57,6 +57,16 @@ fn indentation_too_deep_for_the_scanner() {
 }
 
 #[test]
+fn long_lists_that_share_no_order() {
+    let list = |a: u8, b: u8| {
+        let step = 2 * (usize::from(a) + 2 * usize::from(b)) + 1;
+        let numbers: Vec<String> = (0..150_000).map(|at| (at * step % 149_993).to_string()).collect();
+        format!("[{}]\n", numbers.join(","))
+    };
+    assert_stops_at(Limit::Comparing, &merge("a.json", list));
+}
+
+#[test]
 fn a_minified_file_is_left_to_its_tool() {
     let merge = merge("a.js", |a, b| format!("f({a},0,{b});{}\n", "g();".repeat(2000)));
     assert!(matches!(merge.method, Method::Fallback(Fallback::FailedCheck(_))), "{:?}", merge.method);

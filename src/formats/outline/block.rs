@@ -152,7 +152,11 @@ pub(crate) fn defined_twice(file: &Block) -> Vec<Finding> {
         let mut seen = HashSet::default();
         let named = parent.children.iter().filter(|child| child.identity == Identity::Name);
         for child in named.filter(|child| !seen.insert((child.kind, &child.key))) {
-            let place = if parent.key.is_empty() { String::new() } else { format!(" in `{}`", parent.key) };
+            let place = if parent.key.is_empty() || parent.identity != Identity::Name {
+                String::new()
+            } else {
+                format!(" in `{}`", parent.key)
+            };
             findings.push(Finding::at(
                 file.text,
                 child.text,

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use quick_xml::events::Event;
 
 use super::{identity, tags};
-use crate::formats::outline::{Block, Identity, Kind, MAX_DEPTH};
+use crate::formats::outline::{Block, Identity, Kind, MAX_DEPTH, normalized};
 use crate::text::lines::{line_end, line_start};
 
 /// An element, a comment or a declaration.
@@ -88,8 +88,9 @@ fn children<'t>(text: &'t str, parent: &Node, lines: Range<usize>) -> Option<Vec
     }
     let mut counts = HashMap::<String, usize>::default();
     blocks.iter().for_each(|block| *counts.entry(block.key.clone()).or_default() += 1);
-    for block in blocks.iter_mut().filter(|block| counts[&block.key] > 1 && !block.key.contains(' ')) {
-        block.identity = Identity::Text;
+    let repeats = |block: &Block| counts[&block.key] > 1 || identity::is_anonymous(&block.key);
+    for block in blocks.iter_mut().filter(|block| repeats(block) && !block.key.contains(' ')) {
+        (block.identity, block.key) = (Identity::Text, normalized(block.text));
     }
     Some(blocks)
 }

@@ -99,6 +99,11 @@ pub(super) fn identifier(head: &str, children: &[(&str, &str)]) -> Option<String
     (!parts.is_empty()).then_some(joined)
 }
 
+/// Two of these are two things, even where each side has only one.
+pub(super) fn is_anonymous(name: &str) -> bool {
+    ["intent-filter", "ItemGroup"].contains(&name)
+}
+
 pub(super) fn is_set(name: &str) -> bool {
     SETS.contains(&name)
 }

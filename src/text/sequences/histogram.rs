@@ -12,8 +12,8 @@ use imara_diff::{Algorithm, Diff, Token};
 /// A token that is more frequent than this anchors no run. If all are, git turns to Myers' diff.
 const MAX_OCCURRENCES: u32 = 64;
 /// Each run costs a pass over its surroundings, so evenly spread changes take quadratic time. Past this
-/// many steps, about a third of a second, the rest goes to Myers' diff, and may differ from git's.
-const MAX_STEPS: usize = 100_000_000;
+/// many steps, the rest goes to Myers' diff, and may differ from git's.
+const MAX_STEPS: usize = 20_000_000;
 
 /// Parts of the two sequences.
 struct Span {

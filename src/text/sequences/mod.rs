@@ -50,8 +50,8 @@ pub(crate) fn myers_within<T: Eq + Hash>(
 
 /// [`myers_within`] for a caller that keeps no count of its work.
 pub(crate) fn myers<T: Eq + Hash>(old: &[T], new: &[T]) -> Vec<(usize, usize)> {
-    /// About a tenth of a second, which compares unrelated sequences of 50,000 items to their ends.
-    const MAX_STEPS: usize = 40_000_000;
+    /// Enough for 40,000 edits.
+    const MAX_STEPS: usize = 80_000_000;
     let mut spent = 0;
     myers_within(old, new, |steps| {
         spent += steps;

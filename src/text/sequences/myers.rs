@@ -6,9 +6,11 @@
 
 use imara_diff::Token;
 
-/// The rounds of one search, which bounds its memory to 2 MB and the work for each edit to 500 steps. A
+/// The rounds of one search, which bounds its memory to 0.5 MB and each edit to 256 diagonals. A
 /// longer script is put together from the furthest path of each search, and may not be the shortest.
-const MAX_ROUNDS: usize = 1024;
+const MAX_ROUNDS: usize = 512;
+/// Trying a diagonal takes about as long as comparing this many tokens.
+const STEPS_PER_DIAGONAL: usize = 8;
 
 /// For each round, by the number of removals: the old position that is reached.
 type Rounds = Vec<Vec<u32>>;
@@ -43,7 +45,7 @@ fn search(old: &[Token], new: &[Token], spend: &mut impl FnMut(usize) -> bool) -
     let mut rounds = Rounds::new();
     loop {
         let edits = rounds.len();
-        let (mut reached, mut steps) = (Vec::with_capacity(edits + 1), edits + 1);
+        let (mut reached, mut steps) = (Vec::with_capacity(edits + 1), (edits + 1) * STEPS_PER_DIAGONAL);
         let (mut best, mut furthest) = (0, 0);
         for removals in 0..=edits {
             let (old_at, _) = after_edit(rounds.last(), removals);

@@ -22,7 +22,9 @@ pub(super) fn read(text: &str) -> Block<'_> {
         let Kind::Heading(level) = heading.kind else { return None };
         let title = Title::read(&heading.key)?;
         (level <= *release_level.get_or_insert(level) || title.is_plain).then_some(())?;
-        Some(Block { is_group: title.is_pending, ..Block::named(Kind::Release, heading.text, title.key()) })
+        // As in GNU's changelogs, several people may have a heading for one day.
+        let key = if title.is_date() { heading.key.clone() } else { title.key() };
+        Some(Block { is_group: title.is_pending, ..Block::named(Kind::Release, heading.text, key) })
     });
     let has_releases = release_level.is_some();
     for release in children.iter_mut().filter(|block| block.kind == Kind::Release) {

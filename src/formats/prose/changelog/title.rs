@@ -80,6 +80,10 @@ impl Title {
         }
     }
 
+    pub fn is_date(&self) -> bool {
+        !self.is_pending && !self.version.contains('.')
+    }
+
     /// From old to new. A prerelease is older than its release.
     pub fn compare(&self, other: &Title) -> Ordering {
         let ((number, suffix), (other_number, other_suffix)) = (self.parts(), other.parts());
