@@ -60,7 +60,8 @@ fn indentation_too_deep_for_the_scanner() {
 fn long_lists_that_share_no_order() {
     let list = |a: u8, b: u8| {
         let step = 2 * (usize::from(a) + 2 * usize::from(b)) + 1;
-        let numbers: Vec<String> = (0..150_000).map(|at| (at * step % 149_993).to_string()).collect();
+        let numbers: Vec<String> =
+            (0..150_000_usize).map(|at| (at * at * step % 149_993 % 50).to_string()).collect();
         format!("[{}]\n", numbers.join(","))
     };
     assert_stops_at(Limit::Comparing, &merge("a.json", list));
