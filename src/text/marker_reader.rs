@@ -7,8 +7,8 @@ use bstr::ByteSlice;
 use super::lines::Lines;
 use super::{Side, Sides};
 
-/// Git's default. Shorter runs of signs are common in code, so alone they are never a fault.
-const USUAL_SIZE: usize = 7;
+/// Git's default. Shorter runs of signs are common in code, so alone they are never an error.
+const DEFAULT_MARKER_SIZE: usize = 7;
 
 /// A text and the conflicts that are marked in it.
 pub(crate) struct Marked<'t> {
@@ -51,13 +51,17 @@ impl<'t> Marked<'t> {
             }
             match (Reader { lines: &lines, size, inputs }).blocks() {
                 Ok(blocks) if !blocks.is_empty() => return Ok(Marked { text, size, blocks }),
-                Err(malformed) if size == USUAL_SIZE || Some(size) == likely_size => return Err(malformed),
-                // A rule of `>>>>>>>>>>` in a comment is no fault, but half a conflict is.
-                Err(malformed) if size > USUAL_SIZE && has_two_kinds(&lines, size) => return Err(malformed),
+                Err(malformed) if size == DEFAULT_MARKER_SIZE || Some(size) == likely_size => {
+                    return Err(malformed);
+                }
+                // A rule of `>>>>>>>>>>` in a comment is no error, but half a conflict is.
+                Err(malformed) if size > DEFAULT_MARKER_SIZE && has_two_kinds(&lines, size) => {
+                    return Err(malformed);
+                }
                 _ => {}
             }
         }
-        Ok(Marked { text, size: likely_size.unwrap_or(USUAL_SIZE), blocks: Vec::new() })
+        Ok(Marked { text, size: likely_size.unwrap_or(DEFAULT_MARKER_SIZE), blocks: Vec::new() })
     }
 
     /// The text with every conflict decided for one side.
@@ -86,8 +90,8 @@ pub(crate) fn leftover_markers(text: &[u8], size: usize, inputs: Sides<&[u8]>) -
     let is_marker = |line: &[u8]| {
         // Headings are underlined with `=` at any length.
         let counts = |marker: Marker| match marker.size {
-            own if own == size || own == USUAL_SIZE => true,
-            own => own > USUAL_SIZE && marker.sign != b'=' && !marker.label.is_empty(),
+            own if own == size || own == DEFAULT_MARKER_SIZE => true,
+            own => own > DEFAULT_MARKER_SIZE && marker.sign != b'=' && !marker.label.is_empty(),
         };
         Marker::of(line).is_some_and(counts)
     };

@@ -27,9 +27,7 @@ pub(crate) struct Pnpm;
 
 /// `None` for several documents, or for a file without pnpm's lists.
 fn read(text: &str) -> Option<Block<'_>> {
-    let file = indented::read(text, |line| {
-        if line.starts_with("- ") { pair(&line[2..]).0 } else { pair(line).0 }.into()
-    });
+    let file = indented::read(text, |line| pair(line.strip_prefix("- ").unwrap_or(line)).0.into());
     file.children.iter().all(|block| block.head.contains(':') || block.head.starts_with('#')).then_some(file)
 }
 
