@@ -215,3 +215,14 @@ fn resolve_keeps_an_edit_that_was_made_in_the_new_place() {
     assert_eq!(sandbox.read("hose.py"), WATER.replace("close", "shut"));
     assert!(sandbox.read("bed.py").contains("litres * 2"));
 }
+
+#[test]
+fn a_part_of_an_import_is_no_code_that_moves() {
+    let imports = "use shed::{\n    tools::{\n        Hoe, Rake, Spade, Trowel,\n        Zinc,\n    },\n    Seeds,\n};\n";
+    let code = "\nfn dig() {}\n\nfn sow() {}\n";
+    let (base, more) = (format!("{imports}{code}"), imports.replace("Zinc", "Zinc, Zip"));
+    let sandbox = Sandbox::repository().with_strategy();
+    let ours = [("bed.rs", "fn dig() {}\n\nfn sow() {}\n"), ("hose.rs", imports)];
+    sandbox.diverge_files([&[("bed.rs", &base)], &ours, &[("bed.rs", &format!("{more}{code}"))]]).merge();
+    assert_eq!(sandbox.read("hose.rs"), imports);
+}

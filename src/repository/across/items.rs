@@ -51,7 +51,7 @@ pub(super) fn items<'a>(source: &Source<'a>) -> Vec<Item<'a>> {
         .names
         .tree
         .root()
-        .descendants_while(|node| !node.traits().function)
+        .descendants_while(|node| !node.traits().function && !imports.contains(&node))
         .filter(|node| node.is_entry());
     for entry in entries.filter(|entry| entry.starts_line() && entry.ends_line() && !imports.contains(entry))
     {
