@@ -16,7 +16,6 @@ METHODS = {
     "memo": "the memo of similarities",
     "astar": "A*'s estimate of the cost left",
     "touzet": "Touzet's distance",
-    "shortcuts": "folds and incremental parses",
 }
 
 
