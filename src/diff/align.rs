@@ -24,7 +24,7 @@ const SAME_SLOT: Score = 400;
 /// A gap with more cells than this is flat enough for Myers to go first.
 const LARGE_GAP: usize = 256;
 /// The most pairs that are tried in the search for elements that moved and changed.
-const MOST_STRAY_PAIRS: usize = 2500;
+const MAX_STRAY_PAIRS: usize = 2500;
 
 /// What became of each of two nodes' [`parts`](Node::parts), by position.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -253,7 +253,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
     fn find_strays(&mut self, loose: [Vec<&Loose<'a>>; 2]) {
         let [old, new] =
             loose.map(|loose| loose.into_iter().filter(|one| can_move(one.node)).collect::<Vec<_>>());
-        if old.len() * new.len() > MOST_STRAY_PAIRS {
+        if old.len() * new.len() > MAX_STRAY_PAIRS {
             return;
         }
         let pairs = old.iter().flat_map(|one| new.iter().map(move |other| (one, other)));

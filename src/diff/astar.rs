@@ -12,7 +12,9 @@ use foldhash::HashMap;
 use super::methods::Method;
 use super::similarity::{SAME, Score};
 
+/// Leaving out two nodes costs as much as pairing two that have nothing in common.
 const SKIP: u64 = SAME as u64 / 2;
+/// Among equally good pairings, this picks the one with the fewest gaps.
 const OPEN_GAP: u32 = SAME / 50;
 
 /// How much of each sequence is done, and whether the last step skipped an item.

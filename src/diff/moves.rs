@@ -14,15 +14,19 @@ use crate::syntax::keys::Key;
 use crate::syntax::{Node, NodeId, Role};
 
 /// The most nodes that a change of depth may add or remove, for Touzet's method to look at it.
-const MOST_ERRORS: usize = 24;
-const LARGEST_EXACT: usize = 400;
+const MAX_WRAPPER_NODES: usize = 24;
+/// Touzet's method takes cubic time in the worst case, so larger trees are not given to it.
+const MAX_NODES_FOR_TOUZET: usize = 400;
 /// Equal code in another place counts as moved from this size. Shorter code turns up there by chance.
 pub(crate) const MIN_MOVE_BYTES: usize = 24;
-const EDITED_NEARBY: Score = 650;
-const EDITED_UNDER_ITS_KEY: Score = 500;
-const MOST_CANDIDATES: usize = 200;
+/// Code that moved and changed must be this alike, since nothing else says that it is the same.
+const MIN_SCORE_NEARBY: Score = 650;
+/// An equal key is evidence of its own, so less likeness will do.
+const MIN_SCORE_UNDER_ITS_KEY: Score = 500;
+/// Each leftover is compared with this many others at most, which keeps the search linear.
+const MAX_CANDIDATES: usize = 200;
 /// What is paired here leaves leftovers of its own, which get this many rounds in all.
-const ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 4;
 
 /// The nodes that one version has and the other lacks, at one place.
 pub(super) struct Leftover<'a> {
@@ -37,7 +41,7 @@ pub(super) fn find_moves<'a>(
 ) {
     let mut finder =
         Finder { differ, trees, taken: [HashSet::default(), HashSet::default()], next: Vec::new() };
-    for round in 0..ROUNDS {
+    for round in 0..MAX_ROUNDS {
         let replaced =
             || leftovers.iter().filter(|leftover| !leftover.old.is_empty() && !leftover.new.is_empty());
         // A whole item that moved must be claimed before its statements find homes by chance.
@@ -115,7 +119,7 @@ impl<'a> Finder<'_, 'a> {
         let fewest_errors = old.len().max(new.len()) - shared;
         let k = fewest_errors + 4;
         let mostly_kept = (shared - 1) * 4 >= (old.len().min(new.len()) - 1) * 3;
-        if k > MOST_ERRORS || !mostly_kept || !self.differ.budget.spend(old.len() * k * k * 4) {
+        if k > MAX_WRAPPER_NODES || !mostly_kept || !self.differ.budget.spend(old.len() * k * k * 4) {
             return;
         }
         let Some((_, mut pairs)) = best_mapping(&old, &new, k) else { return };
@@ -123,7 +127,7 @@ impl<'a> Finder<'_, 'a> {
         // The first pair is the two roots that `flatten` made up.
         for (old, new) in pairs.into_iter().skip(1).map(|(x, y)| (old_nodes[x - 1], new_nodes[y - 1])) {
             let is_same = old.hash() == new.hash() && old.role() == Role::Named && self.are_free(old, new);
-            if is_same || self.likeness(old, new, EDITED_NEARBY).is_some() {
+            if is_same || self.likeness(old, new, MIN_SCORE_NEARBY).is_some() {
                 self.pair(old, new, Edit::Keep);
             }
         }
@@ -145,7 +149,7 @@ impl<'a> Finder<'_, 'a> {
             .iter()
             .copied()
             .filter(|node| !node.is_leaf() && is_telling(node))
-            .take(MOST_CANDIDATES)
+            .take(MAX_CANDIDATES)
             .collect();
         let mut last_home = 0;
         for node in old {
@@ -157,8 +161,9 @@ impl<'a> Finder<'_, 'a> {
                 .copied()
                 .filter(|twin| (is_telling(&node) || is_telling(twin)) && self.are_free(node, *twin));
             let similar = || {
-                let scored =
-                    homes.iter().filter_map(|&home| Some((self.likeness(node, home, EDITED_NEARBY)?, home)));
+                let scored = homes
+                    .iter()
+                    .filter_map(|&home| Some((self.likeness(node, home, MIN_SCORE_NEARBY)?, home)));
                 clear_best(scored.collect())
             };
             if let Some(home) = twin.or_else(|| is_telling(&node).then(similar).flatten()) {
@@ -196,7 +201,7 @@ impl<'a> Finder<'_, 'a> {
         for node in old {
             let twin = equal.get(&node).filter(|&&twin| self.are_free(node, twin));
             let namesake = || {
-                named.get(&node).filter(|&&home| self.likeness(node, home, EDITED_UNDER_ITS_KEY).is_some())
+                named.get(&node).filter(|&&home| self.likeness(node, home, MIN_SCORE_UNDER_ITS_KEY).is_some())
             };
             if let Some(&home) = twin.or_else(namesake) {
                 let in_place = old_places[&node] == new_places[&home] && home.start() >= last_home;
@@ -231,11 +236,11 @@ fn shared_labels(one: &[u64], other: &[u64]) -> usize {
 
 /// The best candidate, unless another is nearly as good: then the code was copied, not moved.
 fn clear_best(mut scored: Vec<(Score, Node<'_>)>) -> Option<Node<'_>> {
-    const MARGIN: Score = 50;
+    const MIN_LEAD: Score = 50;
     scored.sort_by_key(|&(score, _)| Reverse(score));
     let &(score, best) = scored.first()?;
     let is_rival = |&(other, node): &(Score, Node)| {
-        other + MARGIN > score && !best.contains(node) && !node.contains(best)
+        other + MIN_LEAD > score && !best.contains(node) && !node.contains(best)
     };
     (!scored.iter().any(is_rival)).then_some(best)
 }
@@ -249,7 +254,7 @@ fn flatten<'a>(roots: &[Node<'a>]) -> Option<(PostOrder, Vec<Node<'a>>)> {
         nodes: &mut Vec<Node<'a>>,
     ) -> Option<()> {
         let before = tree.len();
-        (before + depth < LARGEST_EXACT).then_some(())?;
+        (before + depth < MAX_NODES_FOR_TOUZET).then_some(())?;
         node.parts().try_for_each(|part| visit(part, depth + 1, tree, nodes))?;
         tree.push(
             if node.is_leaf() { node.hash() as u64 } else { node.kind().number().into() },

@@ -18,7 +18,7 @@ pub(crate) const SAME: Score = 1000;
 /// Below this the order of the words is not worth a look.
 const UNLIKE: Score = 300;
 /// Above this many words, their order is not compared.
-const LONGEST_ORDERED: usize = 1024;
+const MAX_WORDS_IN_ORDER: usize = 1024;
 /// A node's words are looked for among those of this many nodes around it.
 const NEAREST_ANCESTORS: usize = 8;
 
@@ -79,7 +79,7 @@ fn likeness(least: Score, one: &[Word], other: &[Word], cells: &mut [u64]) -> Op
     let share = |kept: usize| (2 * kept * SAME as usize / total.max(1)).min(SAME as usize - 1) as Score;
     (share(one.len().min(other.len())) >= least).then_some(())?;
     let (at_the_ends, [own, others]) = without_equal_ends(one, other);
-    let is_short = total <= 2 * LONGEST_ORDERED;
+    let is_short = total <= 2 * MAX_WORDS_IN_ORDER;
     if !is_short || share(at_the_ends) < UNLIKE {
         let in_any_order = share(at_the_ends + shared_words(own, others, cells));
         if !is_short || in_any_order < UNLIKE {

@@ -1,6 +1,6 @@
 //! The way of a file that one of the [`formats`](crate::formats) merges.
 
-use super::conflicts::{Why, opened, unexplained};
+use super::conflicts::{Explanation, opened, unexplained};
 use super::options::MergeOptions;
 use super::outcome::{Fallback, Merge, Method, Reason};
 use super::output::{decide, write};
@@ -60,9 +60,10 @@ impl ByFormat<'_> {
             match chunk {
                 Chunk::Settled(text) => explained.push_settled(text),
                 Chunk::Open(texts, Dispute { place, cause }) => {
-                    let cause =
-                        cause.clone().map_or(Why::by_lines(texts.slices()).cause, Cause::Inconsistent);
-                    explained.push_open(texts.slices(), Why { place: place.clone(), cause });
+                    let cause = cause
+                        .clone()
+                        .map_or(Explanation::by_lines(texts.slices()).cause, Cause::Inconsistent);
+                    explained.push_open(texts.slices(), Explanation { place: place.clone(), cause });
                 }
             }
         }
@@ -86,13 +87,13 @@ impl ByFormat<'_> {
     }
 
     /// The draft with its conflicts decided as the options ask, if that passes the audit.
-    fn favored<Known>(&self, draft: &Draft<Known>) -> Option<Draft<Why>> {
+    fn favored<Known>(&self, draft: &Draft<Known>) -> Option<Draft<Explanation>> {
         decide(draft, self.options)
             .filter(|text| self.audit(text).is_empty())
             .map(|text| Draft::settled(&text))
     }
 
-    fn write(&self, draft: &Draft<Why>, method: Method) -> Merge {
+    fn write(&self, draft: &Draft<Explanation>, method: Method) -> Merge {
         write(draft, self.form, self.options, method, Vec::new())
     }
 }

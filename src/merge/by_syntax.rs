@@ -4,11 +4,11 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::conflicts::{Passages, Why, narrow};
+use super::conflicts::{Explanation, Passages, narrow};
 use super::emit::{Emitted, Layout, emit};
 use super::options::{Favor, MergeOptions};
 use super::outcome::{Fallback, Reason, Resolution};
-use super::plan::{Clash, Item};
+use super::plan::{Item, NodeConflict};
 use super::reconcile::Reconciler;
 use super::renames::Respelt;
 use super::resolutions::resolutions;
@@ -27,7 +27,7 @@ const MAX_ROUNDS: usize = 8;
 const MAX_NODES_IN_ALL_ROUNDS: usize = 400_000;
 
 pub(super) struct BySyntax {
-    pub draft: Draft<Why>,
+    pub draft: Draft<Explanation>,
     /// With lines counted in the draft as it reads with our side of each conflict.
     pub resolutions: Vec<Resolution>,
 }
@@ -88,7 +88,7 @@ fn merge_trees<'a>(inputs: &'a Inputs, options: &'a MergeOptions) -> Result<BySy
             if findings.iter().all(|finding| matches!(finding.cause, Cause::Inconsistent(_))) {
                 of_meaning = [verifier.check_meaning(&left_out)?, verifier.doubts()?].concat();
             }
-            if findings.is_empty() && of_meaning.is_empty() && ours.clashes.is_empty() {
+            if findings.is_empty() && of_meaning.is_empty() && ours.conflicts.is_empty() {
                 findings = verifier.strict_errors()?;
             }
             let blame = findings.first().map(|first| (first.cause.clone(), culprit(&ours, first)));
@@ -117,12 +117,11 @@ fn merge_trees<'a>(inputs: &'a Inputs, options: &'a MergeOptions) -> Result<BySy
 /// The changes that are not in a text that takes our side of each conflict.
 fn left_out<'a>(emitted: &Emitted<'_, 'a>) -> Vec<LeftOut<'a>> {
     let texts = |nodes: &[Node<'a>]| nodes.iter().map(|node| node.text()).collect();
-    let clashes = emitted
-        .clashes
-        .iter()
-        .map(|(_, Clash { runs, .. })| (texts(&[&runs.base[..], &runs.ours].concat()), texts(&runs.theirs)));
+    let conflicts = emitted.conflicts.iter().map(|(_, NodeConflict { runs, .. })| {
+        (texts(&[&runs.base[..], &runs.ours].concat()), texts(&runs.theirs))
+    });
     let overruled = emitted.overruled.iter().map(|[base, changed]| (vec![base.text()], vec![changed.text()]));
-    clashes.chain(overruled).map(|(old, new)| LeftOut { old, new }).collect()
+    conflicts.chain(overruled).map(|(old, new)| LeftOut { old, new }).collect()
 }
 
 /// The smallest merged node around a finding, unless that is the whole file.
@@ -145,25 +144,25 @@ impl Spliced<'_, '_, '_> {
         findings
             .iter()
             .for_each(|finding| log::debug!("{}: the verifier finds: {:?}", finding.place, finding.cause));
-        let told = |draft: Draft<Why>, text: &[u8], reasons: &[(Range<usize>, Reason)]| {
+        let told = |draft: Draft<Explanation>, text: &[u8], reasons: &[(Range<usize>, Reason)]| {
             Some(BySyntax {
                 resolutions: resolutions(inputs.lines, &draft, text, verifier.tree.as_deref(), reasons),
                 draft,
             })
         };
-        if ours.clashes.is_empty() && findings.is_empty() {
+        if ours.conflicts.is_empty() && findings.is_empty() {
             return told(Draft::settled(&ours.text), &ours.text, &ours.reasons);
         }
         let known_to_parse = if findings.is_empty() { &ours.text[..] } else { &[] };
         // What is wrong inside a conflict is the person's to decide.
         let is_in_conflict = |bytes: &Range<usize>| {
-            ours.clashes.iter().any(|(open, _)| open.start < bytes.end && bytes.start < open.end)
+            ours.conflicts.iter().any(|(open, _)| open.start < bytes.end && bytes.start < open.end)
         };
         findings.retain(|finding| !finding.ranges.iter().any(is_in_conflict));
 
         let theirs = OnceCell::new();
         let theirs = || theirs.get_or_init(|| emit(self.plan, self.layout, &[Side::Theirs]));
-        let narrow = match ours.clashes.is_empty() {
+        let narrow = match ours.conflicts.is_empty() {
             true => Draft::settled(&ours.text),
             false => narrow::draft_of(Sides {
                 base: &emit(self.plan, self.layout, &[Side::Base]),
@@ -176,7 +175,7 @@ impl Spliced<'_, '_, '_> {
         if let Some(text) =
             self.options.favor.and_then(|favor| self.favored(favor, &passages.draft(), &theirs().text))
         {
-            let decided = ours.clashes.iter().map(|(range, _)| (range.clone(), Reason::Favored));
+            let decided = ours.conflicts.iter().map(|(range, _)| (range.clone(), Reason::Favored));
             return told(
                 Draft::settled(&text),
                 &ours.text,
@@ -189,12 +188,13 @@ impl Spliced<'_, '_, '_> {
 
     /// The text with its conflicts decided as the options ask, if that passes the audit. Deciding by
     /// lines keeps more of the other side; deciding by nodes gets the separators right.
-    fn favored(&self, favor: Favor, draft: &Draft<Why>, theirs: &[u8]) -> Option<Vec<u8>> {
+    fn favored(&self, favor: Favor, draft: &Draft<Explanation>, theirs: &[u8]) -> Option<Vec<u8>> {
         let candidates = match favor {
             Favor::Ours => [Some(draft.taking(Side::Ours)), Some(self.ours.text.clone())],
             Favor::Theirs => [Some(draft.taking(Side::Theirs)), Some(theirs.to_vec())],
             Favor::Union => {
-                let mut open = self.ours.clashes.iter().flat_map(|(_, clash)| clash.runs.iter().flatten());
+                let mut open =
+                    self.ours.conflicts.iter().flat_map(|(_, conflict)| conflict.runs.iter().flatten());
                 let by_nodes = open
                     .all(|node| node.is_entry())
                     .then(|| emit(self.plan, self.layout, &Side::BRANCHES).text);

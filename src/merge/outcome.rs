@@ -123,7 +123,7 @@ pub struct Resolution {
     pub lines: std::ops::Range<usize>,
     /// The item that holds it. Empty outside any item.
     pub place: String,
-    /// The lines that clashed, in each version, as UTF-8 or the file's own bytes, with LF line ends.
+    /// The lines that conflicted, in each version, as UTF-8 or the file's own bytes, with LF line ends.
     pub versions: Sides<Vec<u8>>,
     /// The rules that settled it. There is at least one.
     pub reasons: Vec<Reason>,
@@ -149,7 +149,7 @@ pub enum Reason {
     NewestVersion,
     /// A true conflict was decided by [`Favor`](crate::Favor).
     Favored,
-    /// The history shows a later version that both sides had, and from there they do not clash.
+    /// The history shows a later version that both sides had, and from there they do not conflict.
     SharedHistory,
     /// One side renamed a definition, and the other side's new uses of it got the new name.
     Renamed,

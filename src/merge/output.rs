@@ -1,6 +1,6 @@
 //! From a draft to a [`Merge`]: markers, and the form in which the file was saved.
 
-use super::conflicts::{Why, unexplained};
+use super::conflicts::{Explanation, unexplained};
 use super::options::{Favor, MergeOptions};
 use super::outcome::{Conflict, Fallback, Merge, Method, Outcome, Resolution};
 use super::resolutions;
@@ -11,7 +11,7 @@ use crate::text::{Side, Sides};
 use crate::verify::Cause;
 
 pub(super) fn write(
-    draft: &Draft<Why>,
+    draft: &Draft<Explanation>,
     form: Form,
     options: &MergeOptions,
     method: Method,
@@ -21,7 +21,7 @@ pub(super) fn write(
     resolutions::renumber(&mut resolutions, draft, &text);
     let conflicts: Vec<Conflict> = opened
         .into_iter()
-        .map(|(line, why)| Conflict { line, place: why.place.clone(), cause: why.cause.clone() })
+        .map(|(line, told)| Conflict { line, place: told.place.clone(), cause: told.cause.clone() })
         .collect();
     let (outcome, form) = match draft.chunks().last() {
         _ if conflicts.is_empty() => (Outcome::Clean, form),
@@ -61,8 +61,8 @@ pub(super) fn decide<Known>(draft: &Draft<Known>, options: &MergeOptions) -> Opt
 
 pub(super) fn merge_as_git_does(versions: Sides<&[u8]>, options: &MergeOptions, why: Fallback) -> Merge {
     /// Git calls anything larger binary.
-    const LARGEST_TEXT: usize = 1023 << 20;
-    if versions.iter().any(|bytes| form::git_calls_binary(bytes) || bytes.len() > LARGEST_TEXT) {
+    const MAX_TEXT_BYTES: usize = 1023 << 20;
+    if versions.iter().any(|bytes| form::git_calls_binary(bytes) || bytes.len() > MAX_TEXT_BYTES) {
         let conflict = Conflict { line: 1, place: String::new(), cause: Cause::Binary };
         let (side, outcome) = match options.favor {
             Some(Favor::Ours) => (Side::Ours, Outcome::Clean),

@@ -6,7 +6,7 @@ use crate::text::{Side, Sides};
 
 pub(super) enum Item<'a> {
     Part(Part<'a>),
-    Clash(Clash<'a>),
+    Conflict(NodeConflict<'a>),
     /// Puts nothing here, but changes a node that is copied elsewhere.
     Graft(Graft<'a>),
 }
@@ -28,11 +28,11 @@ pub(super) enum Content<'a> {
         like: Side,
         rigid: bool,
     },
-    Children(Vec<Item<'a>>, Trouble),
+    Children(Vec<Item<'a>>, Severity),
 }
 
 /// Siblings in each version between which a person has to choose.
-pub(super) struct Clash<'a> {
+pub(super) struct NodeConflict<'a> {
     pub runs: Sides<Vec<Node<'a>>>,
     pub cause: Cause,
     /// Gives the conflict its place.
@@ -63,7 +63,7 @@ pub(super) enum GraftMode {
 
 /// The worst conflict in some items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Trouble {
+pub(super) enum Severity {
     None,
     /// One that git's line merge may settle.
     Soft,
@@ -97,30 +97,30 @@ impl<'a> Part<'a> {
 
 impl<'a> Content<'a> {
     pub fn children(items: Vec<Item<'a>>) -> Self {
-        let trouble = Trouble::of(&items);
-        Content::Children(items, trouble)
+        let severity = Severity::of(&items);
+        Content::Children(items, severity)
     }
 }
 
 impl<'a> Item<'a> {
     /// A conflict over one node, which some versions may lack.
-    pub fn clash(versions: Sides<Option<Node<'a>>>, at: Node<'a>, cause: Cause) -> Self {
-        Item::Clash(Clash { runs: versions.map(Vec::from_iter), cause, at })
+    pub fn conflict(versions: Sides<Option<Node<'a>>>, at: Node<'a>, cause: Cause) -> Self {
+        Item::Conflict(NodeConflict { runs: versions.map(Vec::from_iter), cause, at })
     }
 }
 
-impl Trouble {
-    pub fn of(items: &[Item]) -> Trouble {
+impl Severity {
+    pub fn of(items: &[Item]) -> Severity {
         let of_item = |item: &Item| match item {
-            Item::Part(Part { content: Content::Children(_, trouble), .. }) => *trouble,
-            Item::Part(_) => Trouble::None,
-            Item::Clash(clash) => match clash.cause {
-                Cause::BothEdited | Cause::BothInserted | Cause::DeletedAndEdited { .. } => Trouble::Soft,
-                _ => Trouble::Firm,
+            Item::Part(Part { content: Content::Children(_, severity), .. }) => *severity,
+            Item::Part(_) => Severity::None,
+            Item::Conflict(conflict) => match conflict.cause {
+                Cause::BothEdited | Cause::BothInserted | Cause::DeletedAndEdited { .. } => Severity::Soft,
+                _ => Severity::Firm,
             },
-            Item::Graft(graft) => Trouble::of(&graft.items),
+            Item::Graft(graft) => Severity::of(&graft.items),
         };
-        items.iter().map(of_item).max().unwrap_or(Trouble::None)
+        items.iter().map(of_item).max().unwrap_or(Severity::None)
     }
 }
 
@@ -133,7 +133,7 @@ pub(super) fn collect_grafts<'p, 'a>(items: &'p [Item<'a>], found: &mut Vec<&'p 
                 found.push(graft);
                 collect_grafts(&graft.items, found);
             }
-            Item::Part(_) | Item::Clash(_) => {}
+            Item::Part(_) | Item::Conflict(_) => {}
         }
     }
 }

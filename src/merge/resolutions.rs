@@ -14,9 +14,9 @@ use crate::text::lines::{Lines, count_newlines, diff_lines, map_range};
 
 /// `emitted` is the text that `tree` and `reasons` describe: the draft before its conflicts were
 /// narrowed or decided. Lines count from 0, in the draft with our side of each conflict.
-pub(super) fn resolutions<Why>(
+pub(super) fn resolutions<Explanation>(
     by_lines: &LineMerge,
-    draft: &Draft<Why>,
+    draft: &Draft<Explanation>,
     emitted: &[u8],
     tree: Option<&Tree>,
     reasons: &[(Range<usize>, Reason)],
@@ -33,11 +33,11 @@ pub(super) fn resolutions<Why>(
     let emitted_lines = other_lines.as_ref().unwrap_or(&merged);
     let open = open_lines(draft);
 
-    let mut disputed = disputed_regions(by_lines);
-    if disputed.is_empty() && draft.is_clean() {
+    let mut conflicting = conflicting_regions(by_lines);
+    if conflicting.is_empty() && draft.is_clean() {
         // The lines merged and failed the audit, so what changed from git's text is the news.
         let changed = hunks.iter().map(|hunk| (None, hunk.old.clone()));
-        disputed.extend(changed);
+        conflicting.extend(changed);
     }
     let mut reasons = reasons.to_vec();
     reasons.sort_by_key(|(range, _)| range.start);
@@ -82,7 +82,7 @@ pub(super) fn resolutions<Why>(
             .unwrap_or_default();
         Some(Resolution { lines, place, versions, reasons: found })
     };
-    let mut found: Vec<Resolution> = disputed.into_iter().filter_map(resolution).collect();
+    let mut found: Vec<Resolution> = conflicting.into_iter().filter_map(resolution).collect();
 
     // A chosen version and a carried name are always told: also beside an open conflict, or far from any.
     let to_merged = LazyCell::new(|| diff_lines(emitted_lines, &merged));
@@ -101,7 +101,7 @@ pub(super) fn resolutions<Why>(
 }
 
 /// The regions that conflict by lines, each with its lines in the line merge that takes our side.
-fn disputed_regions<'i>(lines: &'i LineMerge) -> Vec<(Option<&'i Region>, Range<usize>)> {
+fn conflicting_regions<'i>(lines: &'i LineMerge) -> Vec<(Option<&'i Region>, Range<usize>)> {
     let (mut base_done, mut line) = (0, 0);
     let mut found = Vec::new();
     for region in &lines.regions {
@@ -113,7 +113,7 @@ fn disputed_regions<'i>(lines: &'i LineMerge) -> Vec<(Option<&'i Region>, Range<
     found
 }
 
-fn open_lines<Why>(draft: &Draft<Why>) -> Vec<Range<usize>> {
+fn open_lines<Explanation>(draft: &Draft<Explanation>) -> Vec<Range<usize>> {
     let mut line = 0;
     let spans = draft.chunks().iter().filter_map(|chunk| {
         let start = line;
@@ -125,7 +125,11 @@ fn open_lines<Why>(draft: &Draft<Why>) -> Vec<Range<usize>> {
 }
 
 /// Counts the resolutions' lines from 1, in the text with markers.
-pub(super) fn renumber<Why>(resolutions: &mut [Resolution], draft: &Draft<Why>, marked: &[u8]) {
+pub(super) fn renumber<Explanation>(
+    resolutions: &mut [Resolution],
+    draft: &Draft<Explanation>,
+    marked: &[u8],
+) {
     let hunks = match resolutions.is_empty() || draft.is_clean() {
         true => Vec::new(),
         false => diff_lines(&Lines::new(&draft.taking(Side::Ours)), &Lines::new(marked)),

@@ -97,6 +97,7 @@ impl Budget {
 
 /// Runs `work`, which recurses over trees `depth` levels deep, on a stack that is large enough.
 pub(crate) fn with_stack_for<T>(depth: usize, work: impl FnOnce() -> T) -> T {
+    // Even a small thread's stack holds this many levels, and most trees are no deeper.
     const FITS_ANY_STACK: usize = 64;
     const BYTES_PER_LEVEL: usize = 32 << 10;
     if depth <= FITS_ANY_STACK { work() } else { stacker::grow(depth * BYTES_PER_LEVEL, work) }

@@ -3,8 +3,8 @@
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
+use super::explanation::Explanation;
 use super::passages::{Form, Passage, Passages};
-use super::why::Why;
 use crate::syntax::inputs::Inputs;
 use crate::text::Side;
 use crate::text::draft::Draft;
@@ -106,9 +106,9 @@ impl Passages<'_> {
         }
     }
 
-    fn why_opened(&self, at: usize) -> Why {
-        let own = self.all[at].draft().conflicts().next().map(|(_, why)| why.clone());
-        own.unwrap_or(Why {
+    fn why_opened(&self, at: usize) -> Explanation {
+        let own = self.all[at].draft().conflicts().next().map(|(_, explanation)| explanation.clone());
+        own.unwrap_or(Explanation {
             place: String::new(),
             cause: Cause::Inconsistent("this change belongs with the conflict near it".into()),
         })

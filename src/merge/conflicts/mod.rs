@@ -8,13 +8,13 @@
 //! - no line between the markers is one that nobody wrote, and no conflict is wider than git's;
 //! - taking ours everywhere parses and needs nothing that was merged away, and so does taking theirs.
 
+mod explanation;
 mod finish;
 pub(super) mod narrow;
 mod passages;
-mod why;
 
+pub(super) use explanation::{Explanation, unexplained};
 pub(super) use passages::Passages;
-pub(super) use why::{Why, unexplained};
 
 use crate::text::Side;
 use crate::text::draft::Draft;
@@ -23,7 +23,7 @@ use crate::text::lines::{Lines, diff_lines};
 use crate::verify::Finding;
 
 /// A clean merge of lines, with a conflict for each finding in it.
-pub(super) fn opened(lines: &LineMerge, findings: &[Finding]) -> Draft<Why> {
+pub(super) fn opened(lines: &LineMerge, findings: &[Finding]) -> Draft<Explanation> {
     let text = lines.taking_ours();
     let (mut passages, merged) = (Passages::new(lines, &Draft::settled(&text)), Lines::new(&text));
     passages.open_findings(findings, &merged, &diff_lines(&lines.lines[Side::Base], &merged));

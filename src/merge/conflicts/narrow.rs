@@ -5,7 +5,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use foldhash::HashSet;
 
-use super::why::Why;
+use super::explanation::Explanation;
 use crate::merge::emit::Emitted;
 use crate::syntax::keys::place;
 use crate::text::draft::Draft;
@@ -17,20 +17,20 @@ use crate::text::{Side, Sides};
 struct Opening {
     range: Range<usize>,
     draft: Draft,
-    why: Why,
+    explanation: Explanation,
 }
 
 /// One draft from the texts that a merged tree gives with each version's side of its conflicts.
-pub(in crate::merge) fn draft_of(views: Sides<&Emitted>) -> Draft<Why> {
+pub(in crate::merge) fn draft_of(views: Sides<&Emitted>) -> Draft<Explanation> {
     draft(&views.ours.text, &openings(views))
 }
 
 fn openings(views: Sides<&Emitted>) -> Vec<Opening> {
     let mut stretches: Vec<(Sides<Range<usize>>, usize)> = Vec::new();
-    for index in 0..views.ours.clashes.len() {
-        // The separator before a clash and the gap after it differ between the views too.
+    for index in 0..views.ours.conflicts.len() {
+        // The separator before a conflict and the gap after it differ between the views too.
         let mut lines = views.map(|view| {
-            let (text, range) = (&view.text, &view.clashes[index].0);
+            let (text, range) = (&view.text, &view.conflicts[index].0);
             line_start(text, range.start)
                 ..line_end(text, text.len() - text[range.end..].trim_ascii_start().len())
         });
@@ -57,12 +57,12 @@ fn openings(views: Sides<&Emitted>) -> Vec<Opening> {
         let texts = Sides::from_fn(|side| &views[side].text[lines[side].clone()]);
         let (head, tail) = shared_edges(texts);
         let texts = texts.map(|text| &text[head..text.len() - tail]);
-        let clash = views.ours.clashes[first].1;
-        let why = Why { place: place(clash.at), cause: clash.cause.clone() };
+        let conflict = views.ours.conflicts[first].1;
+        let explanation = Explanation { place: place(conflict.at), cause: conflict.cause.clone() };
         (texts.ours != texts.theirs).then(|| Opening {
             range: lines.ours.start + head..lines.ours.end - tail,
             draft: narrowed(texts),
-            why,
+            explanation,
         })
     };
     stretches.into_iter().filter_map(opening).collect()
@@ -83,7 +83,7 @@ fn shared_edges(texts: Sides<&[u8]>) -> (usize, usize) {
     (lines.ours.start(head), texts.ours.len() - lines.ours.start(lines.ours.len() - tail))
 }
 
-/// Within a clash, what git would merge is merged, as long as a conflict is left to show and
+/// Within a conflict, what git would merge is merged, as long as a conflict is left to show and
 /// neither choice loses a line that one side only moved.
 fn narrowed(texts: Sides<&[u8]>) -> Draft {
     let draft = merge_lines(texts);
@@ -103,13 +103,13 @@ fn whole(texts: Sides<&[u8]>) -> Draft {
 }
 
 /// A text with its openings in place.
-fn draft(text: &[u8], openings: &[Opening]) -> Draft<Why> {
+fn draft(text: &[u8], openings: &[Opening]) -> Draft<Explanation> {
     let mut draft = Draft::default();
     let mut done = 0;
     for opening in openings.iter().filter(|opening| opening.range.start <= text.len()) {
         if let Some(before) = text.get(done..opening.range.start) {
             draft.push_settled(before);
-            draft.append(&opening.draft, &opening.why);
+            draft.append(&opening.draft, &opening.explanation);
             done = opening.range.end;
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::why::Why;
+use super::explanation::Explanation;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines, map_range};
@@ -25,7 +25,7 @@ pub(super) struct Passage<'t> {
     pub base: Range<usize>,
     pub inputs: Sides<&'t [u8]>,
     /// What the merge made of it.
-    pub merged: Draft<Why>,
+    pub merged: Draft<Explanation>,
     pub form: Form,
 }
 
@@ -34,22 +34,22 @@ pub(super) struct Passage<'t> {
 pub(super) enum Form {
     Merged,
     /// As git would. Its conflicts have this cause, or else the one that their lines show.
-    ByLines(Option<Why>),
+    ByLines(Option<Explanation>),
     /// As one conflict, of all that each side has here.
-    Open(Why),
+    Open(Explanation),
 }
 
 /// Stands for a conflict while a draft is compared with the base. No line of a text file has it.
 const PLACEHOLDER: &[u8] = b"\0conflict\0\n";
 
 impl<'t> Passages<'t> {
-    pub fn new(lines: &'t LineMerge<'t>, draft: &Draft<Why>) -> Self {
+    pub fn new(lines: &'t LineMerge<'t>, draft: &Draft<Explanation>) -> Self {
         let (mut text, mut conflicts, mut line) = (Vec::new(), HashMap::default(), 0);
         for chunk in draft.chunks() {
             let written = match chunk {
                 Chunk::Settled(settled) => settled,
-                Chunk::Open(versions, why) => {
-                    conflicts.insert(line, (versions, why));
+                Chunk::Open(versions, explanation) => {
+                    conflicts.insert(line, (versions, explanation));
                     PLACEHOLDER
                 }
             };
@@ -62,7 +62,9 @@ impl<'t> Passages<'t> {
             let mut merged = Draft::default();
             for line in map_range(&hunks, &base) {
                 match conflicts.get(&line) {
-                    Some(&(versions, why)) => merged.push_open(versions.slices(), why.clone()),
+                    Some(&(versions, explanation)) => {
+                        merged.push_open(versions.slices(), explanation.clone())
+                    }
                     None => merged.push_settled(merged_lines.line(line)),
                 }
             }
@@ -77,14 +79,16 @@ impl<'t> Passages<'t> {
         Passages { lines, all: joined(changed.collect()).into_iter().map(passage).collect() }
     }
 
-    pub fn draft(&self) -> Draft<Why> {
+    pub fn draft(&self) -> Draft<Explanation> {
         let (base, mut draft, mut done) = (&self.lines.lines.base, Draft::default(), 0);
         for passage in &self.all {
             draft.push_settled(base.slice(done..passage.base.start));
             for chunk in passage.draft().chunks() {
                 match chunk {
                     Chunk::Settled(text) => draft.push_settled(text),
-                    Chunk::Open(versions, why) => draft.push_open(versions.slices(), why.clone()),
+                    Chunk::Open(versions, explanation) => {
+                        draft.push_open(versions.slices(), explanation.clone())
+                    }
                 }
             }
             done = passage.base.end;
@@ -111,16 +115,16 @@ impl<'t> Passages<'t> {
             if !finding.is_proof && stops_anyway {
                 chosen.retain(|&at| self.all[at].inputs.winner().is_none());
             }
-            let why = Why { place: finding.place.clone(), cause: finding.cause.clone() };
-            chosen.into_iter().for_each(|at| self.open(at, &why));
+            let explanation = Explanation { place: finding.place.clone(), cause: finding.cause.clone() };
+            chosen.into_iter().for_each(|at| self.open(at, &explanation));
             if let Some(bytes) = finding.in_base.as_ref().filter(|_| finding.is_proof || !stops_anyway) {
                 self.open_changes_of(bytes, &finding.cause);
             }
         }
         // The sides' lines can agree where a finding is. The merge must stop all the same.
         if let Some(first) = findings.first().filter(|_| !self.all.iter().any(Passage::is_conflict)) {
-            let why = Why { place: first.place.clone(), cause: first.cause.clone() };
-            (0..self.all.len()).for_each(|at| self.open(at, &why));
+            let explanation = Explanation { place: first.place.clone(), cause: first.cause.clone() };
+            (0..self.all.len()).for_each(|at| self.open(at, &explanation));
         }
     }
 
@@ -139,7 +143,7 @@ impl<'t> Passages<'t> {
         let lines = lines_of(&self.lines.lines.base, bytes);
         for at in self.touching(&lines) {
             if self.all[at].base.end > lines.start && self.all[at].base.start < lines.end {
-                self.open(at, &Why { place: String::new(), cause: cause.clone() });
+                self.open(at, &Explanation { place: String::new(), cause: cause.clone() });
             }
         }
     }
@@ -152,10 +156,10 @@ impl<'t> Passages<'t> {
         })
     }
 
-    pub(super) fn open(&mut self, at: usize, why: &Why) {
+    pub(super) fn open(&mut self, at: usize, explanation: &Explanation) {
         let passage = &self.all[at];
         if passage.inputs.ours != passage.inputs.theirs && !matches!(passage.form, Form::Open(_)) {
-            self.rewrite(at, Form::Open(why.clone()));
+            self.rewrite(at, Form::Open(explanation.clone()));
         }
     }
 
@@ -175,14 +179,14 @@ impl<'t> Passages<'t> {
 }
 
 impl Passage<'_> {
-    pub fn draft(&self) -> Draft<Why> {
+    pub fn draft(&self) -> Draft<Explanation> {
         match &self.form {
             Form::Merged => self.merged.clone(),
-            Form::ByLines(why) => merge_lines(self.inputs)
-                .explained(|texts| why.clone().unwrap_or_else(|| Why::by_lines(texts))),
-            Form::Open(why) => {
+            Form::ByLines(explanation) => merge_lines(self.inputs)
+                .explained(|texts| explanation.clone().unwrap_or_else(|| Explanation::by_lines(texts))),
+            Form::Open(explanation) => {
                 let mut draft = Draft::default();
-                draft.push_open(self.inputs, why.clone());
+                draft.push_open(self.inputs, explanation.clone());
                 draft
             }
         }
@@ -198,11 +202,13 @@ impl Passage<'_> {
 
     /// The form that leaves it to git, but keeps it a conflict if the merge found one.
     pub fn gits_form(&self) -> Form {
-        match self.merged.conflicts().next().map(|(_, why)| why.clone()) {
-            Some(why) if merge_lines(self.inputs).is_clean() && self.inputs.ours != self.inputs.theirs => {
-                Form::Open(why)
+        match self.merged.conflicts().next().map(|(_, explanation)| explanation.clone()) {
+            Some(explanation)
+                if merge_lines(self.inputs).is_clean() && self.inputs.ours != self.inputs.theirs =>
+            {
+                Form::Open(explanation)
             }
-            why => Form::ByLines(why),
+            explanation => Form::ByLines(explanation),
         }
     }
 

@@ -113,6 +113,7 @@ impl<'a> Index<Side> for Frames<'a> {
 
 /// One level of indentation in a text, if nearly all of its first lines agree on it.
 fn step_of<'t>(text: &Lines<'t>) -> Option<&'t [u8]> {
+    // A file's indentation shows long before its end.
     const LINES_READ: usize = 200;
     let margin_of_code = |line: &'t [u8]| {
         let margin = indentation(line);

@@ -2,7 +2,7 @@
 //!
 //! Separators and white space are not merged as text: [`spacing`] derives them from the versions
 //! in which the neighbours meet, and [`indent`] moves lines that land at another depth. A tree
-//! with clashes is written once for each [`View`].
+//! with conflicts is written once for each [`View`].
 
 mod indent;
 mod spacing;
@@ -14,7 +14,7 @@ use foldhash::{HashMap, HashSet};
 pub(super) use indent::Shift;
 
 use super::Reason;
-use super::plan::{Clash, Content, Graft, GraftMode, Item, Part, collect_grafts};
+use super::plan::{Content, Graft, GraftMode, Item, NodeConflict, Part, collect_grafts};
 use crate::syntax::{Node, NodeId, Role};
 use crate::text::lines::{Lines, indentation, line_start};
 use crate::text::{Side, Sides};
@@ -22,7 +22,7 @@ use crate::verify::Placed;
 use indent::Frames;
 use spacing::Spacing;
 
-/// Which runs of each clash are written, in order.
+/// Which runs of each conflict are written, in order.
 pub(super) type View = &'static [Side];
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ pub(super) struct Emitted<'p, 'a> {
     pub placed: Vec<Placed<'a>>,
     /// What was merged from parts, with its node in the base. Inner nodes come first.
     pub merged: Vec<(Range<usize>, NodeId)>,
-    pub clashes: Vec<(Range<usize>, &'p Clash<'a>)>,
+    pub conflicts: Vec<(Range<usize>, &'p NodeConflict<'a>)>,
     pub reasons: Vec<(Range<usize>, Reason)>,
     /// Nodes of the base whose edits found no copy of their home to go into.
     pub stranded: Vec<NodeId>,
@@ -44,7 +44,7 @@ pub(super) struct Emitted<'p, 'a> {
 enum Step<'p, 'a> {
     Write(Child<'p, 'a>),
     Open,
-    Close(&'p Clash<'a>),
+    Close(&'p NodeConflict<'a>),
 }
 
 /// A [`Part`], or a node that is copied as it is.
@@ -63,7 +63,7 @@ struct Emitter<'p, 'a> {
     grafts: HashMap<Node<'a>, Vec<&'p Graft<'a>>>,
     /// The homes of grafts and the nodes above them.
     above_grafts: HashSet<Node<'a>>,
-    in_clash: bool,
+    in_conflict: bool,
     out: Emitted<'p, 'a>,
 }
 
@@ -87,8 +87,13 @@ pub(super) fn emit<'p, 'a>(plan: &'p [Item<'a>], layout: &Layout<'a>, view: View
     collect_grafts(plan, &mut found);
     let text = Vec::with_capacity(layout.expected_bytes);
     let out = Emitted { text, ..Emitted::default() };
-    let mut emitter =
-        Emitter { view, grafts: HashMap::default(), above_grafts: HashSet::default(), in_clash: false, out };
+    let mut emitter = Emitter {
+        view,
+        grafts: HashMap::default(),
+        above_grafts: HashSet::default(),
+        in_conflict: false,
+        out,
+    };
     for graft in found {
         emitter.grafts.entry(graft.home).or_default().push(graft);
         graft.home.ancestors().skip(1).all(|outer| emitter.above_grafts.insert(outer));
@@ -127,16 +132,16 @@ impl<'p, 'a> Emitter<'p, 'a> {
         for item in items {
             match item {
                 Item::Part(part) => self.push_child(Child::of(part, grafted), steps),
-                Item::Clash(clash) => {
+                Item::Conflict(conflict) => {
                     steps.push(Step::Open);
                     for &side in self.view {
                         steps.extend(
-                            clash.runs[side]
+                            conflict.runs[side]
                                 .iter()
                                 .map(|&node| Step::Write(Child { grafted, ..Child::copy(side, node) })),
                         );
                     }
-                    steps.push(Step::Close(clash));
+                    steps.push(Step::Close(conflict));
                 }
                 Item::Graft(_) => {}
             }
@@ -182,10 +187,10 @@ impl<'p, 'a> Emitter<'p, 'a> {
         let (mut index, mut opened) = (0, 0);
         for step in steps {
             match *step {
-                Step::Open => (opened, self.in_clash) = (self.out.text.len(), true),
-                Step::Close(clash) => {
-                    self.out.clashes.push((opened..self.out.text.len(), clash));
-                    self.in_clash = false;
+                Step::Open => (opened, self.in_conflict) = (self.out.text.len(), true),
+                Step::Close(conflict) => {
+                    self.out.conflicts.push((opened..self.out.text.len(), conflict));
+                    self.in_conflict = false;
                 }
                 Step::Write(child) => {
                     spacing.write_gap_before(index, &mut self.out.text);
@@ -217,7 +222,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
         let node = child.sample;
         let mut copy_of = None;
         match child.content {
-            Content::Copy(side) if !self.in_clash && self.above_grafts.contains(&node) => {
+            Content::Copy(side) if !self.in_conflict && self.above_grafts.contains(&node) => {
                 let mut steps = Vec::new();
                 node.parts().for_each(|part| self.push_child(Child::copy(*side, part), &mut steps));
                 self.write_steps(Child::copy(*side, node).origin, &steps, frames, separated);
@@ -245,7 +250,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
         }
         self.out.reasons.extend(child.reason.map(|reason| (range.clone(), reason)));
         let is_text = matches!(child.content, Content::Text { .. });
-        if !self.in_clash && !node.is_entry() && !range.is_empty() {
+        if !self.in_conflict && !node.is_entry() && !range.is_empty() {
             self.out.placed.push(Placed {
                 range,
                 kind: (!node.is_leaf() && !is_text).then(|| node.kind()),
@@ -280,7 +285,7 @@ impl<'p, 'a> Emitter<'p, 'a> {
         shift.copy_range(node, node.start()..core.start(), &mut self.out.text);
         let start = self.out.text.len();
         shift.copy_range(core, core.range(), &mut self.out.text);
-        if !self.in_clash {
+        if !self.in_conflict {
             let kind = (!core.is_leaf()).then(|| core.kind());
             self.out.placed.push(Placed { range: start..self.out.text.len(), kind, copy_of: Some(core) });
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::context::{Reconciler, decided};
 use super::siblings::Siblings;
 use crate::diff::{Alignment, Edit};
-use crate::merge::plan::{Clash, Item};
+use crate::merge::plan::{Item, NodeConflict};
 use crate::syntax::Node;
 use crate::syntax::keys::set_rule;
 use crate::text::line_merge::{Region, regions};
@@ -69,7 +69,7 @@ impl<'a> Siblings<'_, 'a> {
         self.twins = self.find_twins(&regions);
         // The regions come first: if one gives up, nothing below the kept children is merged twice.
         let mut settled: Vec<Vec<Item>> =
-            regions.iter().map(|region| self.settle_or_clash(region)).collect::<Option<_>>()?;
+            regions.iter().map(|region| self.settle_or_conflict(region)).collect::<Option<_>>()?;
         self.open_both_ends(broken_moves, &regions, &mut settled)?;
         let mut items = Vec::with_capacity(self.nodes.ours.len());
         let mut done = 0;
@@ -103,7 +103,7 @@ impl<'a> Siblings<'_, 'a> {
     ) -> Option<()> {
         let region_of = |(side, at): (Side, usize)| regions.partition_point(|region| region[side].end <= at);
         let cause_in = |items: &[Item]| match items {
-            [Item::Clash(clash)] => Some(clash.cause.clone()),
+            [Item::Conflict(conflict)] => Some(conflict.cause.clone()),
             _ => None,
         };
         let half_open = |settled: &[Vec<Item>], ends: &Move| {
@@ -116,12 +116,12 @@ impl<'a> Siblings<'_, 'a> {
         };
         while let Some((other_end, cause)) = moves.iter().find_map(|ends| half_open(settled, ends)) {
             self.reconciler.differ.budget.spend(moves.len()).then_some(())?;
-            settled[other_end] = self.clash(&regions[other_end], cause)?;
+            settled[other_end] = self.conflict(&regions[other_end], cause)?;
         }
         Some(())
     }
 
-    fn settle_or_clash(&self, region: &Region) -> Option<Vec<Item<'a>>> {
+    fn settle_or_conflict(&self, region: &Region) -> Option<Vec<Item<'a>>> {
         let near = self.nodes.base.get(region.base.start).copied().unwrap_or(self.parent);
         match self.settle(region) {
             Ok(items) => {
@@ -141,12 +141,12 @@ impl<'a> Siblings<'_, 'a> {
                         cause.describe(&self.reconciler.options.labels)
                     ),
                 );
-                self.clash(region, cause)
+                self.conflict(region, cause)
             }
         }
     }
 
-    fn clash(&self, region: &Region, cause: Cause) -> Option<Vec<Item<'a>>> {
+    fn conflict(&self, region: &Region, cause: Cause) -> Option<Vec<Item<'a>>> {
         let is_move = |edit: &Edit<usize>| matches!(edit, Edit::Moved(_));
         let holds_a_move = Side::BRANCHES.iter().any(|&side| {
             let alignment = &self.alignments[side];
@@ -160,7 +160,7 @@ impl<'a> Siblings<'_, 'a> {
             [only] => only,
             _ => self.parent,
         };
-        (!holds_a_move && !splits_entry).then(|| vec![Item::Clash(Clash { runs, cause, at })])
+        (!holds_a_move && !splits_entry).then(|| vec![Item::Conflict(NodeConflict { runs, cause, at })])
     }
 
     /// Merges a child of the base that both sides still have.

@@ -12,10 +12,11 @@
 use foldhash::HashSet;
 
 use super::context::{Reconciler, decided};
+use super::surroundings::edits_a_changed_parameter;
 use super::survivors::{Survivor, is_call};
 use crate::diff::{Edit, EditTree};
 use crate::merge::outcome::Reason;
-use crate::merge::plan::{Content, Graft, GraftMode, Item, Part, Trouble};
+use crate::merge::plan::{Content, Graft, GraftMode, Item, Part, Severity};
 use crate::syntax::keys::{Key, place};
 use crate::syntax::{Kind, Node, Role};
 use crate::text::lines::Hunk;
@@ -148,12 +149,17 @@ impl<'a> Reconciler<'a> {
         let fits = base.is_entry() || self.expression_fits(base, edited, home, mover);
         // Merging a changed node at its home would look for that same home again, without end.
         let is_level = home.hash() == base.hash() || self.differ.same_level(base, home);
-        (fits && is_level && self.jumps_reach_alike(&[base], &[edited], [base, home], mover)).then_some(())?;
+        let means_the_same = || {
+            self.jumps_reach_alike(&[base], &[edited], [base, home], mover)
+                && !edits_a_changed_parameter(base, edited, home)
+                && !self.has_a_variant(base, home, mover)
+        };
+        (fits && is_level && means_the_same()).then_some(())?;
         let mut versions = Sides { base, ours: edited, theirs: edited };
         versions[mover] = home;
         let mut items = Vec::new();
         self.merge(versions, &mut items);
-        (base.is_entry() || Trouble::of(&items) == Trouble::None).then_some(())?;
+        (base.is_entry() || Severity::of(&items) == Severity::None).then_some(())?;
         decided(base, &format!("the edit follows this code to {}", home.describe()));
         out.push(graft(base, home, items, GraftMode::Replace));
         Some(())
@@ -344,7 +350,7 @@ impl<'a> Reconciler<'a> {
             let Some(home) = home else { continue };
             decided(base, "conflict: one side moved what the other side deleted or moved elsewhere");
             let versions = Sides { base: Some(base), ..Part::copy(side, home).origin };
-            out.push(graft(base, home, vec![Item::clash(versions, home, Cause::Moved)], GraftMode::Flag));
+            out.push(graft(base, home, vec![Item::conflict(versions, home, Cause::Moved)], GraftMode::Flag));
         }
     }
 }

@@ -14,7 +14,7 @@ pub(super) enum Verdict {
     Copy(Side),
     /// That side's entry with another text for its statement.
     Respell(Side, Vec<u8>),
-    Clash,
+    NodeConflict,
 }
 
 /// What becomes of each import statement that a side changed, under each of its entries.
@@ -32,8 +32,8 @@ impl<'a> ImportPlan<'a> {
         let content = match self.0.get(&entry) {
             None => return false,
             Some(Verdict::Drop) => return true,
-            Some(Verdict::Clash) => {
-                out.push(Item::clash(origin, entry, Cause::BothEdited));
+            Some(Verdict::NodeConflict) => {
+                out.push(Item::conflict(origin, entry, Cause::BothEdited));
                 return true;
             }
             Some(Verdict::Copy(side)) => Content::Copy(*side),

@@ -82,10 +82,15 @@ impl<'a> Siblings<'_, 'a> {
                 .filter(|import| owner(&holders[import]) == Some(index) && seen.insert(*import))
                 .cloned()
                 .collect();
+            let verdict = if share.iter().any(is_disowned) {
+                Some(Verdict::NodeConflict)
+            } else {
+                statement.verdict(&share)
+            };
             let verdict =
-                if share.iter().any(is_disowned) { Some(Verdict::Clash) } else { statement.verdict(&share) };
-            let verdict = verdict
-                .map(|verdict| if statement.spares_errors(&verdict) { verdict } else { Verdict::Clash });
+                verdict.map(
+                    |verdict| if statement.spares_errors(&verdict) { verdict } else { Verdict::NodeConflict },
+                );
             if let Some(verdict) = verdict {
                 plan.0.extend(statement.entries.iter().flatten().map(|&entry| (entry, verdict.clone())));
             }
@@ -213,6 +218,6 @@ impl Statement<'_> {
         });
         // With all three versions at hand, the list inside the statement can still be merged.
         let same_qualifier = share.windows(2).all(|pair| pair[0].qualifier == pair[1].qualifier);
-        respelt.or((self.entries.complete().is_none() || !same_qualifier).then_some(Verdict::Clash))
+        respelt.or((self.entries.complete().is_none() || !same_qualifier).then_some(Verdict::NodeConflict))
     }
 }

@@ -9,6 +9,7 @@
 //! |---|---|
 //! | [`follow`], [`survivors`] | an edit follows its code, and belongs where that code survives |
 //! | [`identity`] | an edit is not carried onto a replacement |
+//! | [`surroundings`] | an edit does not follow its code to where it would mean something else |
 //! | [`jumps`] | a jump must reach what it reached for its author |
 //! | [`conditions`], [`branches`] | new code must run under the conditions that its author saw |
 //! | [`tables`] | a new row needs the table's new columns |
@@ -35,6 +36,7 @@ mod order;
 mod overlaps;
 mod region;
 mod siblings;
+mod surroundings;
 mod survivors;
 mod tables;
 mod text;

@@ -8,7 +8,7 @@ use super::text::{fuller, merge_by_lines, merge_by_words};
 use super::versions::newest;
 use crate::diff::methods::Method;
 use crate::merge::outcome::Reason;
-use crate::merge::plan::{Content, Item, Part, Trouble};
+use crate::merge::plan::{Content, Item, Part, Severity};
 use crate::syntax::keys::set_rule;
 use crate::syntax::{Limit, Node, Role, Tree};
 use crate::text::{Side, Sides};
@@ -27,15 +27,15 @@ impl<'a> Reconciler<'a> {
             return out.push(Item::Part(part));
         }
         if let Some(cause) = self.refused.get(&versions.base.id) {
-            return out.push(Item::clash(versions.map(Some), versions.base, cause.clone()));
+            return out.push(Item::conflict(versions.map(Some), versions.base, cause.clone()));
         }
         let mut items = self.merge_changed(versions).unwrap_or_else(|why| {
             decided(versions.base, why);
-            vec![Item::clash(versions.map(Some), versions.base, Cause::BothEdited)]
+            vec![Item::conflict(versions.map(Some), versions.base, Cause::BothEdited)]
         });
-        match Trouble::of(&items) {
-            Trouble::None => out.append(&mut items),
-            trouble => match self.merge_as_text(versions, trouble) {
+        match Severity::of(&items) {
+            Severity::None => out.append(&mut items),
+            severity => match self.merge_as_text(versions, severity) {
                 Some(part) => out.push(Item::Part(part)),
                 None => out.append(&mut items),
             },
@@ -74,6 +74,9 @@ impl<'a> Reconciler<'a> {
         let children = self
             .merge_children(versions.map(Some), false)
             .ok_or("conflict: its children cannot be told apart")?;
+        if is_emptied(versions, &children) {
+            return Err("conflict: each side kept a part that the other side took out, and none is left");
+        }
         let reason = layout_only.and_then(|part| part.reason);
         Ok(vec![Item::Part(Part { reason, ..Part::of(versions, Content::children(children)) })])
     }
@@ -122,8 +125,8 @@ impl<'a> Reconciler<'a> {
     }
 
     /// What is still tried for a node that its syntax does not settle.
-    fn merge_as_text(&self, versions: Sides<Node<'a>>, trouble: Trouble) -> Option<Part<'a>> {
-        let by_lines = || (trouble == Trouble::Soft).then(|| merge_by_lines(versions))?;
+    fn merge_as_text(&self, versions: Sides<Node<'a>>, severity: Severity) -> Option<Part<'a>> {
+        let by_lines = || (severity == Severity::Soft).then(|| merge_by_lines(versions))?;
         let part = layout_aside(versions)
             .or_else(|| newest(versions, self.options))
             .or_else(by_lines)
@@ -188,6 +191,22 @@ impl<'a> Reconciler<'a> {
         };
         Some(Part { origin, content: Content::children(items), reason: Some(Reason::BothKept) })
     }
+}
+
+/// Rule: **two deletions do not empty a list that both sides meant to keep.** Blocks and data can be empty.
+///
+/// ```text
+/// base    #![deny(warnings, missing_docs)]
+/// ours    #![deny(warnings)]                  conflict
+/// theirs  #![deny(missing_docs)]
+/// ```
+fn is_emptied(versions: Sides<Node>, merged: &[Item]) -> bool {
+    let is_content = |node: Node| node.role() == Role::Named;
+    versions.base.grammar().profile.has_names()
+        && !versions.base.is_block()
+        && versions.base.parent().is_some()
+        && versions.iter().all(|node| node.parts().any(is_content))
+        && merged.iter().all(|item| matches!(item, Item::Part(part) if !is_content(part.sample())))
 }
 
 fn attributes(entry: Node<'_>) -> impl Iterator<Item = u128> {

@@ -99,7 +99,8 @@ impl<'a> Siblings<'_, 'a> {
         let first_token = |node: Node<'a>| node.code().next().map(Node::hash);
         let mut new =
             self.nodes[deleter.other()][added.new.clone()].iter().filter(|node| node.core().is_some());
-        new.all(|&node| first_token(node) == first_token(deleted))
+        !deleted.core().is_some_and(Node::is_multiline)
+            && new.all(|&node| first_token(node) == first_token(deleted))
             && self.reconciler.edit_trees(deleter).old.partner(deleted).is_none()
     }
 

@@ -156,7 +156,7 @@ impl<'a> Siblings<'_, 'a> {
         let versions = Sides { base: None, ours: Some(node), theirs: Some(twin) };
         out.push(match self.reconciler.merge_added(node, twin, combines) {
             Some(part) => Item::Part(part),
-            None => Item::clash(versions, node, Cause::BothAdded),
+            None => Item::conflict(versions, node, Cause::BothAdded),
         });
     }
 
@@ -186,7 +186,7 @@ impl<'a> Siblings<'_, 'a> {
         if self.free_key(kept).is_none() {
             return Err(cause);
         }
-        out.push(Item::clash(versions, old, cause));
+        out.push(Item::conflict(versions, old, cause));
         Ok(())
     }
 

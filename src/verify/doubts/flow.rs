@@ -3,7 +3,7 @@
 
 use foldhash::HashSet;
 
-use super::{Dispute, Doubter, MOST_COUNTED};
+use super::{Doubter, LineConflict, MAX_WORDS_COUNTED};
 use crate::syntax::keys::Key;
 use crate::syntax::profile::Order;
 use crate::syntax::{Node, Tree};
@@ -40,13 +40,14 @@ fn is_fixed(entry: Node) -> Option<bool> {
 
 impl Doubter<'_, '_, '_> {
     pub(super) fn changed_flow(&self) -> Vec<Finding> {
-        let disputes = self.disputes.iter().filter(|_| !self.tree.grammar.profile.exits.is_empty());
-        disputes.take(MOST_COUNTED).filter_map(|dispute| self.changed_flow_in(dispute)).collect()
+        let line_conflicts =
+            self.line_conflicts.iter().filter(|_| !self.tree.grammar.profile.exits.is_empty());
+        line_conflicts.take(MAX_WORDS_COUNTED).filter_map(|conflict| self.changed_flow_in(conflict)).collect()
     }
 
-    fn changed_flow_in(&self, dispute: &Dispute) -> Option<Finding> {
+    fn changed_flow_in(&self, conflict: &LineConflict) -> Option<Finding> {
         let lines = &self.verifier.inputs.lines.lines;
-        let merged = entries_starting_in(self.tree, dispute.merged.clone());
+        let merged = entries_starting_in(self.tree, conflict.merged.clone());
         let after_exits: Vec<Node> = unreachable(&merged).collect();
         let dependent: Vec<Node> =
             merged.into_iter().filter(|&entry| is_fixed(entry) == Some(true)).collect();
@@ -55,7 +56,7 @@ impl Doubter<'_, '_, '_> {
         }
         let known = Side::BRANCHES
             .map(|side| {
-                entries_starting_in(self.inputs[side], lines[side].bytes(dispute.region[side].clone()))
+                entries_starting_in(self.inputs[side], lines[side].bytes(conflict.region[side].clone()))
             })
             .concat();
         // A label or a hoisted function follows an exit on some side too, if perhaps in other words.
@@ -73,6 +74,6 @@ impl Doubter<'_, '_, '_> {
                 .find(lost_its_freedom)
                 .map(|_| "an addition now depends on what is above it")?,
         };
-        Some(self.verifier.finding(dispute.merged.clone(), Cause::Inconsistent(rule.into())))
+        Some(self.verifier.finding(conflict.merged.clone(), Cause::Inconsistent(rule.into())))
     }
 }

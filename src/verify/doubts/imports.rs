@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::{Dispute, Doubter, MOST_COUNTED};
+use super::{Doubter, LineConflict, MAX_WORDS_COUNTED};
 use crate::names::Names;
 use crate::syntax::Node;
 use crate::syntax::dialects::Import;
@@ -16,10 +16,11 @@ use crate::verify::{Cause, Finding};
 impl Doubter<'_, '_, '_> {
     /// An import that each side which has it needs, and that nothing in the merge uses.
     pub(super) fn unused_imports(&self) -> Vec<Finding> {
-        let is_disputed = |entry: Node| self.disputes.iter().any(|dispute| overlaps(&dispute.merged, entry));
-        let disputed = self.merged.imports.iter().filter(|own| is_disputed(own.entry()));
-        let names = disputed.filter_map(|own| Some((own.entry(), own.import.binds?)));
-        let unused = names.take(MOST_COUNTED).filter(|&(_, name)| {
+        let is_in_conflict =
+            |entry: Node| self.line_conflicts.iter().any(|conflict| overlaps(&conflict.merged, entry));
+        let conflicting = self.merged.imports.iter().filter(|own| is_in_conflict(own.entry()));
+        let names = conflicting.filter_map(|own| Some((own.entry(), own.import.binds?)));
+        let unused = names.take(MAX_WORDS_COUNTED).filter(|&(_, name)| {
             count_word(self.tree.text, name) == 1
                 && Side::BRANCHES.iter().all(|&side| count_word(self.inputs[side].text, name) != 1)
         });
@@ -33,13 +34,13 @@ impl Doubter<'_, '_, '_> {
         let mut dropped = Vec::new();
         let kept = names_of(&self.merged);
         for imported in &self.names.base.imports {
-            let Some(dispute) = self.disputes.iter().find(|dispute| {
-                overlaps(&lines.lines.base.bytes(dispute.region.base.clone()), imported.entry())
+            let Some(conflict) = self.line_conflicts.iter().find(|conflict| {
+                overlaps(&lines.lines.base.bytes(conflict.region.base.clone()), imported.entry())
             }) else {
                 continue;
             };
             dropped.extend(
-                name_of(&imported.import).filter(|name| !kept.contains(name)).map(|name| (name, dispute)),
+                name_of(&imported.import).filter(|name| !kept.contains(name)).map(|name| (name, conflict)),
             );
         }
         if dropped.is_empty() {
@@ -51,16 +52,16 @@ impl Doubter<'_, '_, '_> {
             self.tree.grammar.profile.names.unnamed_imports
                 && added.any(|leaf| self.growth(leaf.text())[side] > 0)
         });
-        let doubt = |(name, dispute): &(&[u8], &Dispute)| {
+        let doubt = |(name, conflict): &(&[u8], &LineConflict)| {
             let removed_in = Side::BRANCHES
                 .into_iter()
                 .find(|&side| !imported[side].contains(name) && imported[side.other()].contains(name))?;
             let is_unnamed = || name[0].is_ascii_uppercase() && count_word(self.inputs.base.text, name) == 1;
             let cause = Cause::RemovedImport { name: lossy(name), removed_in };
             (adds_code[removed_in.other()] && is_unnamed())
-                .then(|| self.verifier.finding(dispute.merged.clone(), cause))
+                .then(|| self.verifier.finding(conflict.merged.clone(), cause))
         };
-        dropped.iter().take(MOST_COUNTED).filter_map(doubt).collect()
+        dropped.iter().take(MAX_WORDS_COUNTED).filter_map(doubt).collect()
     }
 }
 

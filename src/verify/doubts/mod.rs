@@ -22,17 +22,17 @@ use crate::verify::verifier::{Verifier, lossy};
 use crate::verify::{Cause, Finding, Findings};
 
 /// A side that takes out this many uses of a word, and one in three of all, is replacing it.
-const FEWEST_SWEPT: i64 = 2;
+const MIN_USES_SWEPT: i64 = 2;
 const SWEPT_ONE_IN: i64 = 3;
 /// Different additions that share this many names which the file never had do one job twice.
-const FEWEST_SHARED_NEW: usize = 2;
+const MIN_SHARED_NEW_NAMES: usize = 2;
 /// In a shorter file every name is new.
-const FEWEST_LINES_FOR_VOCABULARY: usize = 100;
+const MIN_LINES_FOR_VOCABULARY: usize = 100;
 /// More words than this are not counted through the whole file.
-const MOST_COUNTED: usize = 200;
+const MAX_WORDS_COUNTED: usize = 200;
 
 /// Lines that conflict for git.
-struct Dispute<'d> {
+struct LineConflict<'d> {
     region: &'d Region,
     /// What they became in the merged text.
     merged: Range<usize>,
@@ -44,18 +44,20 @@ struct Doubter<'d, 'v, 't> {
     inputs: Sides<&'d Tree<'d>>,
     merged: Names<'d>,
     names: Sides<&'d Names<'d>>,
-    disputes: Vec<Dispute<'d>>,
+    line_conflicts: Vec<LineConflict<'d>>,
 }
 
 impl Verifier<'_, '_> {
     pub fn doubts(&self) -> Findings {
         let lines = self.inputs.lines;
         let Some(tree) = &self.tree else { return Ok(Vec::new()) };
-        let disputed = lines.regions.iter().filter(|region| lines.text_of(region).winner().is_none());
-        let disputes = disputed
-            .map(|region| Dispute { region, merged: self.lines.bytes(map_range(&self.hunks, &region.base)) });
+        let conflicting = lines.regions.iter().filter(|region| lines.text_of(region).winner().is_none());
+        let line_conflicts = conflicting.map(|region| LineConflict {
+            region,
+            merged: self.lines.bytes(map_range(&self.hunks, &region.base)),
+        });
         if tree.grammar.profile.names.uses.is_empty() {
-            return Ok(as_doubts(self.doubtful_values(tree, disputes.map(|dispute| dispute.merged))));
+            return Ok(as_doubts(self.doubtful_values(tree, line_conflicts.map(|conflict| conflict.merged))));
         }
         let doubter = Doubter {
             verifier: self,
@@ -63,7 +65,7 @@ impl Verifier<'_, '_> {
             inputs: self.inputs.trees()?,
             merged: Names::of(tree),
             names: self.input_names()?,
-            disputes: disputes.collect(),
+            line_conflicts: line_conflicts.collect(),
         };
         let imports = [doubter.unused_imports(), doubter.dropped_imports(), doubter.rerouted_imports()];
         let words = [
@@ -101,17 +103,19 @@ impl<'d> Doubter<'d, '_, '_> {
     fn swept_words(&self) -> Vec<Finding> {
         let mut sweepers = HashMap::<&[u8], Option<Side>>::default();
         let mut findings = Vec::new();
-        let code = self.disputes.iter().flat_map(|dispute| self.tree.overlapping(dispute.merged.clone()));
+        let code =
+            self.line_conflicts.iter().flat_map(|conflict| self.tree.overlapping(conflict.merged.clone()));
         // Keywords come and go with the code around them.
         for leaf in code.filter(|leaf| leaf.role() == Role::Named && !leaf.is_multiline()) {
             for word in words(leaf.text()).filter(|word| !word[0].is_ascii_digit()) {
                 let grown = self.growth(word);
-                if grown.ours * grown.theirs >= 0 || sweepers.len() > MOST_COUNTED {
+                if grown.ours * grown.theirs >= 0 || sweepers.len() > MAX_WORDS_COUNTED {
                     continue;
                 }
                 let in_base = || count_word(self.inputs.base.text, word) as i64;
-                let sweeps =
-                    |side: &Side| -grown[*side] >= FEWEST_SWEPT && -SWEPT_ONE_IN * grown[*side] >= in_base();
+                let sweeps = |side: &Side| {
+                    -grown[*side] >= MIN_USES_SWEPT && -SWEPT_ONE_IN * grown[*side] >= in_base()
+                };
                 let sweeper = sweepers.entry(word).or_insert_with(|| Side::BRANCHES.into_iter().find(sweeps));
                 if let Some(replaced_in) =
                     sweeper.take_if(|side| self.verifier.is_new_to(*side, leaf.start()))
@@ -127,13 +131,13 @@ impl<'d> Doubter<'d, '_, '_> {
     /// Both sides bring in the same new names at one place, in lines that differ.
     fn parallel_work(&self) -> Vec<Finding> {
         let lines = &self.verifier.inputs.lines.lines;
-        let doubt = |dispute: &Dispute| {
+        let doubt = |conflict: &LineConflict| {
             let [ours, theirs] = Side::BRANCHES.map(|side| -> HashSet<&[u8]> {
-                let shared: HashSet<&[u8]> = dispute.region[side.other()]
+                let shared: HashSet<&[u8]> = conflict.region[side.other()]
                     .clone()
                     .map(|line| lines[side.other()].line(line).trim_ascii())
                     .collect();
-                let own = dispute.region[side]
+                let own = conflict.region[side]
                     .clone()
                     .filter(|&line| !shared.contains(lines[side].line(line).trim_ascii()));
                 let is_candidate = |word: &[u8]| self.growth(word).ours > 0 && self.growth(word).theirs > 0;
@@ -151,11 +155,12 @@ impl<'d> Doubter<'d, '_, '_> {
                 count_word(self.tree.text, word) as i64 > self.growth(word).ours.max(self.growth(word).theirs)
             };
             let new: Vec<&[u8]> =
-                shared.into_iter().take(MOST_COUNTED).filter(is_new).filter(is_doubled).collect();
-            (new.len() >= FEWEST_SHARED_NEW)
-                .then(|| self.verifier.finding(dispute.merged.clone(), Cause::BothIntroduced(lossy(new[0]))))
+                shared.into_iter().take(MAX_WORDS_COUNTED).filter(is_new).filter(is_doubled).collect();
+            (new.len() >= MIN_SHARED_NEW_NAMES)
+                .then(|| self.verifier.finding(conflict.merged.clone(), Cause::BothIntroduced(lossy(new[0]))))
         };
-        let disputes = self.disputes.iter().filter(|_| lines.base.len() >= FEWEST_LINES_FOR_VOCABULARY);
-        disputes.take(MOST_COUNTED).filter_map(doubt).collect()
+        let line_conflicts =
+            self.line_conflicts.iter().filter(|_| lines.base.len() >= MIN_LINES_FOR_VOCABULARY);
+        line_conflicts.take(MAX_WORDS_COUNTED).filter_map(doubt).collect()
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::{Dispute, Doubter, MOST_COUNTED};
+use super::{Doubter, LineConflict, MAX_WORDS_COUNTED};
 use crate::text::lines::{Hunk, Lines, hunks_between, myers};
 use crate::text::words::{token_ranges, tokens, words};
 use crate::text::{Side, Sides};
@@ -15,12 +15,12 @@ use crate::verify::verifier::lossy;
 use crate::verify::{Cause, Finding};
 
 /// An edit of more tokens than these is a new thought, not a new spelling.
-const MOST_REPLACED: usize = 4;
-const MOST_REPLACING: usize = 8;
-/// Longer disputes are not compared by their tokens.
-const MOST_TOKENS: usize = 3000;
-/// A sweep shows in the first edits of a dispute.
-const MOST_EDITS: usize = 50;
+const MAX_TOKENS_REPLACED: usize = 4;
+const MAX_TOKENS_REPLACING: usize = 8;
+/// Longer conflicts are not compared by their tokens.
+const MAX_TOKENS_COMPARED: usize = 3000;
+/// A sweep shows in the first edits of a conflict.
+const MAX_EDITS_READ: usize = 50;
 
 fn count(phrase: &[&[u8]], within: &[&[u8]]) -> usize {
     within.windows(phrase.len()).filter(|window| *window == phrase).count()
@@ -29,7 +29,7 @@ fn count(phrase: &[&[u8]], within: &[&[u8]]) -> usize {
 /// The old tokens of a small edit, with a few of their neighbours.
 fn phrases(edit: &Hunk, new: &[&[u8]]) -> impl Iterator<Item = Range<usize>> + use<> {
     let Range { start, end } = edit.old;
-    let is_small = edit.old.len() <= MOST_REPLACED && edit.new.len() <= MOST_REPLACING;
+    let is_small = edit.old.len() <= MAX_TOKENS_REPLACED && edit.new.len() <= MAX_TOKENS_REPLACING;
     let is_layout = edit.old.is_empty() && new[edit.new.clone()].iter().all(|token| *token == b",");
     let margins = if edit.old.is_empty() { &[(1, 1), (2, 1)][..] } else { &[(1, 1), (2, 0), (0, 2)] };
     let margins = margins.iter().filter(move |_| is_small && !is_layout);
@@ -39,15 +39,19 @@ fn phrases(edit: &Hunk, new: &[&[u8]]) -> impl Iterator<Item = Range<usize>> + u
 impl Doubter<'_, '_, '_> {
     /// One side rewrote a phrase and has it nowhere any more, and the other side adds a copy of it.
     pub(super) fn stale_phrases(&self) -> Vec<Finding> {
-        self.disputes.iter().take(MOST_COUNTED).filter_map(|dispute| self.stale_phrase(dispute)).collect()
+        self.line_conflicts
+            .iter()
+            .take(MAX_WORDS_COUNTED)
+            .filter_map(|conflict| self.stale_phrase(conflict))
+            .collect()
     }
 
-    fn stale_phrase(&self, dispute: &Dispute) -> Option<Finding> {
-        let texts = self.verifier.inputs.lines.text_of(dispute.region);
-        let read = |text| tokens(text).take(MOST_TOKENS + 1).collect::<Vec<_>>();
+    fn stale_phrase(&self, conflict: &LineConflict) -> Option<Finding> {
+        let texts = self.verifier.inputs.lines.text_of(conflict.region);
+        let read = |text| tokens(text).take(MAX_TOKENS_COMPARED + 1).collect::<Vec<_>>();
         let (own, merged): (Sides<Vec<&[u8]>>, _) =
-            (texts.map(read), read(&self.tree.text[dispute.merged.clone()]));
-        if own.iter().any(|tokens| tokens.len() > MOST_TOKENS) {
+            (texts.map(read), read(&self.tree.text[conflict.merged.clone()]));
+        if own.iter().any(|tokens| tokens.len() > MAX_TOKENS_COMPARED) {
             return None;
         }
         Side::BRANCHES.into_iter().find_map(|side| {
@@ -63,14 +67,14 @@ impl Doubter<'_, '_, '_> {
             // A number that changes in one place has not become wrong in another.
             let is_number =
                 |edit: &Hunk| matches!(own.base[edit.old.clone()], [token] if token[0].is_ascii_digit());
-            let edits = edits.iter().take(MOST_EDITS).filter(|edit| !is_number(edit));
+            let edits = edits.iter().take(MAX_EDITS_READ).filter(|edit| !is_number(edit));
             let stale = edits.flat_map(|edit| phrases(edit, &own[side])).find(is_copied)?;
             let places: Vec<_> = token_ranges(texts.base).skip(stale.start).take(stale.len()).collect();
             let spelt = lossy(&texts.base[places.first()?.start..places.last()?.end]);
             let name = spelt.split_whitespace().collect::<Vec<_>>().join(" ");
             Some(
                 self.verifier
-                    .finding(dispute.merged.clone(), Cause::ReplacedName { name, replaced_in: side }),
+                    .finding(conflict.merged.clone(), Cause::ReplacedName { name, replaced_in: side }),
             )
         })
     }
@@ -78,8 +82,8 @@ impl Doubter<'_, '_, '_> {
     pub(super) fn minified_lines(&self) -> Vec<Finding> {
         let lines = self.verifier.inputs.lines;
         let minified =
-            self.disputes.iter().filter(|dispute| minified_bytes(lines.text_of(dispute.region)) > 0);
-        minified.map(|dispute| self.verifier.finding(dispute.merged.clone(), minified_cause())).collect()
+            self.line_conflicts.iter().filter(|conflict| minified_bytes(lines.text_of(conflict.region)) > 0);
+        minified.map(|conflict| self.verifier.finding(conflict.merged.clone(), minified_cause())).collect()
     }
 
     /// One side wrote a line over an old one and the other beside it, and now it is there twice.
@@ -87,12 +91,12 @@ impl Doubter<'_, '_, '_> {
         let lines = &self.verifier.inputs.lines.lines;
         let known =
             LazyCell::new(|| doubled(&lines.ours).chain(doubled(&lines.theirs)).collect::<HashSet<_>>());
-        let doubt = |dispute: &Dispute| {
-            let merged = Lines::new(&self.tree.text[dispute.merged.clone()]);
+        let doubt = |conflict: &LineConflict| {
+            let merged = Lines::new(&self.tree.text[conflict.merged.clone()]);
             let line = doubled(&merged).find(|line| !known.contains(line))?;
-            Some(self.verifier.finding(dispute.merged.clone(), Cause::Surplus(lossy(line))))
+            Some(self.verifier.finding(conflict.merged.clone(), Cause::Surplus(lossy(line))))
         };
-        self.disputes.iter().take(MOST_COUNTED).filter_map(doubt).collect()
+        self.line_conflicts.iter().take(MAX_WORDS_COUNTED).filter_map(doubt).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use crate::text::words::{is_word_byte, tokens};
 use crate::verify::{Cause, Finding};
 
 /// More changed imports than this on one side are not compared.
-const MOST_COMPARED: usize = 300;
+const MAX_IMPORTS_COMPARED: usize = 300;
 
 /// An import's path as words and signs, with an empty one after each segment.
 type Route<'a> = Vec<&'a [u8]>;
@@ -23,7 +23,7 @@ impl Doubter<'_, '_, '_> {
         for side in Side::BRANCHES {
             let only_in = |one: Side, other: Side| -> Vec<(&Import, Route)> {
                 let own = imports[one].iter().copied().filter(|import| !paths[other].contains(&import.path));
-                own.take(MOST_COMPARED).map(|import| (import, route(import))).collect()
+                own.take(MAX_IMPORTS_COMPARED).map(|import| (import, route(import))).collect()
             };
             let (gone, new) = (only_in(Side::Base, side), only_in(side, Side::Base));
             let moves: Vec<(&Route, usize)> = (gone.iter())
@@ -36,14 +36,18 @@ impl Doubter<'_, '_, '_> {
             let all = self.merged.imports.iter().map(|own| (own.entry(), &own.import));
             let added =
                 all.filter(|(_, one)| !paths.base.contains(&one.path) && !paths[side].contains(&one.path));
-            for (entry, import) in added.take(MOST_COMPARED) {
+            for (entry, import) in added.take(MAX_IMPORTS_COMPARED) {
                 let own = route(import);
                 let shared = moves.iter().map(|&(old, least)| (shared_start(old, &own), least));
                 let start =
                     shared.filter(|(shared, least)| shared >= least).map(|(shared, _)| &own[..shared]).max();
-                if let Some(start) =
-                    start.filter(|start| !remaining.iter().any(|kept| kept.starts_with(start)))
-                {
+                let is_left = |start: &[&[u8]]| !remaining.iter().any(|kept| kept.starts_with(start));
+                // A module that has lost a name to another is being split, and the new name may have left too.
+                let is_split = |start: &[&[u8]]| {
+                    import.binds.is_some_and(|name| own[start.len()..] == [name, b""])
+                        && self.line_conflicts.iter().any(|conflict| conflict.merged.contains(&entry.start()))
+                };
+                if let Some(start) = start.filter(|start| is_left(start) || is_split(start)) {
                     findings.push(Finding::at(
                         &[entry],
                         Cause::ReplacedName { name: spelt(start), replaced_in: side },

@@ -8,7 +8,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
-use super::MOST_COUNTED;
+use super::MAX_WORDS_COUNTED;
 use crate::syntax::keys::{Key, spelling};
 use crate::syntax::profile::Order;
 use crate::syntax::{Node, Role, Tree};
@@ -18,15 +18,15 @@ use crate::verify::verifier::Verifier;
 use crate::verify::{Cause, Finding};
 
 /// A side that takes out this many of a value, and two in three of all, is replacing it.
-const FEWEST_SWEPT: usize = 2;
+const MIN_USES_SWEPT: usize = 2;
 
 impl Verifier<'_, '_> {
     pub(super) fn doubtful_values(
         &self,
         tree: &Tree,
-        disputed: impl Iterator<Item = Range<usize>>,
+        conflicting: impl Iterator<Item = Range<usize>>,
     ) -> Vec<Finding> {
-        let leaves = disputed.flat_map(|range| tree.overlapping(range));
+        let leaves = conflicting.flat_map(|range| tree.overlapping(range));
         let leaves: Vec<Node> =
             leaves.filter(|leaf| leaf.role() == Role::Named && !leaf.is_multiline()).collect();
         let mut seen = HashSet::default();
@@ -53,10 +53,10 @@ impl Verifier<'_, '_> {
             })
         });
         let is_removed = |value: &[u8]| {
-            words(value).all(|word| self.word_change(word).iter().any(|own| own.removed >= FEWEST_SWEPT))
+            words(value).all(|word| self.word_change(word).iter().any(|own| own.removed >= MIN_USES_SWEPT))
         };
         for &leaf in leaves.iter().filter(|&&leaf| is_removed(leaf.text()) && !is_key(leaf)) {
-            if sweepers.len() > MOST_COUNTED {
+            if sweepers.len() > MAX_WORDS_COUNTED {
                 break;
             }
             let sweeper = sweepers.entry(leaf.text()).or_insert_with(|| {
@@ -70,7 +70,7 @@ impl Verifier<'_, '_> {
                     let ((removed, added), (others_removed, others_added)) =
                         (counts[side], counts[side.other()]);
                     others_added > others_removed
-                        && removed >= added + FEWEST_SWEPT
+                        && removed >= added + MIN_USES_SWEPT
                         && 3 * (removed - added) >= 2 * count_word(lines.texts().base, leaf.text())
                 };
                 Side::BRANCHES.into_iter().find(|&side| sweeps(side))
@@ -98,7 +98,7 @@ impl Verifier<'_, '_> {
         };
         let mut seen = HashSet::default();
         let distinct = pairs.filter(|pair| seen.insert(pair[0].hash()));
-        distinct.take(MOST_COUNTED).filter_map(doubt).collect()
+        distinct.take(MAX_WORDS_COUNTED).filter_map(doubt).collect()
     }
 
     /// One side has a key twice, and the other edits it. Readers take only one of the two.
@@ -113,7 +113,7 @@ impl Verifier<'_, '_> {
             let cause = Cause::Duplicate(name(pair[0])?.1.to_str_lossy().into_owned());
             is_mixed.then(|| Finding::at(&pair, cause))
         };
-        lists.iter().flat_map(|&list| repeats(list, name)).take(MOST_COUNTED).filter_map(doubt).collect()
+        lists.iter().flat_map(|&list| repeats(list, name)).take(MAX_WORDS_COUNTED).filter_map(doubt).collect()
     }
 }
 

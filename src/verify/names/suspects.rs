@@ -70,11 +70,10 @@ pub(super) fn find<'a>(verifier: &Verifier, merged: &Names<'a>) -> Result<Suspec
             || lost_a_member(reference, merged, sides)
         {
             suspects.names.insert(reference.name);
-            match reference.receiver {
-                Receiver::Word(word) if !merged.is_own_receiver(word) => {
-                    drop(suspects.receivers.insert(word))
-                }
-                _ => {}
+            if let Receiver::Word(word) = reference.receiver
+                && !merged.is_own_receiver(word)
+            {
+                suspects.receivers.insert(word);
             }
         }
     }

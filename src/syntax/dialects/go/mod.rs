@@ -12,7 +12,7 @@ use crate::syntax::{Node, Tree};
 use crate::text::words::is_word_byte;
 
 /// Each is looked for in the whole text.
-const MOST_IMPORTS_CHECKED: usize = 500;
+const MAX_IMPORTS_CHECKED: usize = 500;
 
 pub(crate) struct Go;
 
@@ -47,7 +47,7 @@ impl Dialect for Go {
         let declarations = tree.root().elements().filter(|&node| is_import(node));
         let mut seen = Vec::new();
         let specs = declarations.flat_map(Node::descendants).filter(|node| node.is("import_spec"));
-        for spec in specs.take(MOST_IMPORTS_CHECKED) {
+        for spec in specs.take(MAX_IMPORTS_CHECKED) {
             let Some(import @ Import { binds: Some(name), .. }) = import(spec) else { continue };
             let mut violation = |what: &str| {
                 violations.push(Violation {

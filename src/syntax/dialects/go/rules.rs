@@ -8,7 +8,7 @@ use crate::text::lines::line_start;
 use crate::text::words::words;
 
 /// A variable whose scope goes on for more words than this is taken to be used.
-const MOST_SEARCHED: usize = 2000;
+const MAX_WORDS_SEARCHED: usize = 2000;
 
 pub(super) fn violations(tree: &Tree) -> Vec<Violation> {
     let mut violations = Vec::new();
@@ -56,7 +56,7 @@ fn unused(statements: Node<'_>) -> impl Iterator<Item = &[u8]> {
         let before = &text[line_start(text, at)..at];
         let name = before.strip_prefix(statements.indentation()).unwrap_or(before);
         let is_used =
-            || words(&text[at..]).enumerate().any(|(count, word)| word == name || count > MOST_SEARCHED);
+            || words(&text[at..]).enumerate().any(|(count, word)| word == name || count > MAX_WORDS_SEARCHED);
         (words(name).next() == Some(name) && !is_used()).then_some(name)
     })
 }

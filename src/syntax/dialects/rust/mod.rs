@@ -12,7 +12,7 @@ use crate::syntax::{Node, Role, Tree};
 use use_tree::UseTree;
 
 /// Respelling takes quadratic time. A longer list is merged as any other set.
-const MOST_RESPELT: usize = 1000;
+const MAX_IMPORTS_RESPELT: usize = 1000;
 
 pub(crate) struct Rust;
 
@@ -39,7 +39,7 @@ impl Dialect for Rust {
     fn respell_imports(&self, statement: Node, other: Option<Node>, wanted: &[Import]) -> Option<Vec<u8>> {
         let has_comments = |node: Node| node.leaves().any(|leaf| leaf.role() == Role::Comment);
         let own = qualifier(statement);
-        if wanted.len() > MOST_RESPELT
+        if wanted.len() > MAX_IMPORTS_RESPELT
             || has_comments(statement)
             || other.is_some_and(has_comments)
             || wanted.iter().any(|import| import.qualifier != own)

@@ -5,24 +5,24 @@ use crate::text::{Side, Sides};
 use crate::verify::Cause;
 
 #[derive(Clone, Debug)]
-pub(in crate::merge) struct Why {
+pub(in crate::merge) struct Explanation {
     pub place: String,
     pub cause: Cause,
 }
 
-impl Why {
+impl Explanation {
     /// With the cause that the lines alone can show.
-    pub fn by_lines(texts: Sides<&[u8]>) -> Why {
+    pub fn by_lines(texts: Sides<&[u8]>) -> Explanation {
         let cause = match Side::BRANCHES.into_iter().find(|&side| texts[side].is_empty()) {
             Some(deleted_in) if !texts.base.is_empty() => Cause::DeletedAndEdited { deleted_in },
             _ if texts.base.is_empty() => Cause::BothInserted,
             _ => Cause::BothEdited,
         };
-        Why { place: String::new(), cause }
+        Explanation { place: String::new(), cause }
     }
 }
 
 /// A merge of lines, with the causes that lines can show.
-pub(in crate::merge) fn unexplained(by_lines: &Draft) -> Draft<Why> {
-    by_lines.explained(Why::by_lines)
+pub(in crate::merge) fn unexplained(by_lines: &Draft) -> Draft<Explanation> {
+    by_lines.explained(Explanation::by_lines)
 }
