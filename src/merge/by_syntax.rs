@@ -151,7 +151,9 @@ impl Spliced<'_, '_, '_> {
             })
         };
         if ours.conflicts.is_empty() && findings.is_empty() {
-            return told(Draft::settled(&ours.text), &ours.text, &ours.reasons);
+            let tree = verifier.tree.as_deref();
+            let realigned = tree.and_then(|tree| tree.grammar.dialect.realigned(tree, &inputs.lines.lines));
+            return told(Draft::settled(realigned.as_ref().unwrap_or(&ours.text)), &ours.text, &ours.reasons);
         }
         let known_to_parse = if findings.is_empty() { &ours.text[..] } else { &[] };
         // What is wrong inside a conflict is the person's to decide.

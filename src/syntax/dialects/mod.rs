@@ -46,6 +46,7 @@ use std::ops::Range;
 
 use super::{Node, Tree};
 use crate::text::Sides;
+use crate::text::lines::Lines;
 
 /// One thing that an import statement brings in, whatever the statement's spelling.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -111,6 +112,11 @@ pub(crate) trait Dialect: Sync {
     /// checksum, a key in two spellings, a reference to what is gone. Each becomes a conflict.
     fn mixtures(&self, _merged: &[u8], _texts: Sides<&[u8]>) -> Vec<Violation> {
         Vec::new()
+    }
+
+    /// A merged text with other spaces inside some lines, where the language's formatter keeps columns.
+    fn realigned(&self, _merged: &Tree, _sides: &Sides<Lines>) -> Option<Vec<u8>> {
+        None
     }
 
     /// The first error that a strict parser of the language finds. tree-sitter's grammars accept much

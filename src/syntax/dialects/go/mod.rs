@@ -1,5 +1,6 @@
-//! Go: imports, and the compiler's rules for them.
+//! Go: imports, the compiler's rules for them, and `gofmt`'s columns.
 
+mod columns;
 mod rules;
 
 use std::borrow::Cow;
@@ -9,6 +10,8 @@ use bstr::ByteSlice;
 use super::statements::{below_the_head, unquoted};
 use super::{Dialect, Import, Violation};
 use crate::syntax::{Node, Tree};
+use crate::text::Sides;
+use crate::text::lines::Lines;
 use crate::text::words::is_word_byte;
 
 /// Each is looked for in the whole text.
@@ -37,6 +40,10 @@ impl Dialect for Go {
 
     fn import_scope<'a>(&self, statement: Node<'a>) -> Node<'a> {
         statement.tree.root()
+    }
+
+    fn realigned(&self, merged: &Tree, sides: &Sides<Lines>) -> Option<Vec<u8>> {
+        columns::realigned(merged, sides)
     }
 
     fn violations(&self, tree: &Tree) -> Vec<Violation> {
