@@ -6,12 +6,12 @@ use crate::syntax::Language;
 use crate::syntax::parse::parse;
 
 #[derive(Debug, PartialEq, Eq)]
-enum Resolves {
-    ToTheMarked,
-    ToAnother,
-    ToAnImport,
+enum ResolvesTo {
+    TheMarked,
+    Another,
+    AnImport,
     /// With whether something that the model cannot see may supply it.
-    ToUnknown(bool),
+    Unknown(bool),
 }
 
 /// Calls `read` with the model of a source and its marked use. `None` if the build lacks the language.
@@ -29,15 +29,15 @@ fn with_use<T>(
 }
 
 #[track_caller]
-fn assert_resolves(expected: Resolves, cases: &[(&str, &str)]) {
+fn assert_resolves(expected: ResolvesTo, cases: &[(&str, &str)]) {
     for (path, source) in cases {
         let found = with_use(path, source, |names, reference, marked| match names.resolve(reference) {
             Target::Definition(definition) if Some(definition.name.start()) == marked => {
-                Resolves::ToTheMarked
+                ResolvesTo::TheMarked
             }
-            Target::Definition(_) => Resolves::ToAnother,
-            Target::Import(_) => Resolves::ToAnImport,
-            Target::Unknown => Resolves::ToUnknown(names.may_be_supplied(reference)),
+            Target::Definition(_) => ResolvesTo::Another,
+            Target::Import(_) => ResolvesTo::AnImport,
+            Target::Unknown => ResolvesTo::Unknown(names.may_be_supplied(reference)),
         });
         assert!(found.as_ref().is_none_or(|found| *found == expected), "{source}: {found:?}");
     }
@@ -46,7 +46,7 @@ fn assert_resolves(expected: Resolves, cases: &[(&str, &str)]) {
 #[test]
 fn a_plain_name_means_the_innermost_definition_before_it() {
     assert_resolves(
-        Resolves::ToTheMarked,
+        ResolvesTo::TheMarked,
         &[
             ("a.rs", "fn f(¶n: u8) { let n = §n + 1; }"),
             ("a.rs", "fn f(n: u8) { let ¶n = n + 1; g(§n); }"),
@@ -73,7 +73,7 @@ fn a_plain_name_means_the_innermost_definition_before_it() {
 #[test]
 fn a_member_resolves_where_its_receiver_is_plain() {
     assert_resolves(
-        Resolves::ToTheMarked,
+        ResolvesTo::TheMarked,
         &[
             ("a.rs", "impl B { fn len(&self) {} } impl A { fn ¶len(&self) {} fn f(&self) { self.§len(); } }"),
             ("a.rs", "impl A { fn ¶new() {} } fn f() { A::§new(); }"),
@@ -96,7 +96,7 @@ fn a_member_resolves_where_its_receiver_is_plain() {
 #[test]
 fn an_imported_name_means_its_import() {
     assert_resolves(
-        Resolves::ToAnImport,
+        ResolvesTo::AnImport,
         &[
             ("a.rs", "use shed::Rake; fn f(r: §Rake) {}"),
             ("a.py", "import os\nprint(§os.sep)"),
@@ -109,7 +109,7 @@ fn an_imported_name_means_its_import() {
 #[test]
 fn what_the_model_cannot_see_may_supply_a_name() {
     assert_resolves(
-        Resolves::ToUnknown(true),
+        ResolvesTo::Unknown(true),
         &[
             ("a.rs", "impl A { fn len(&self) {} } fn f(v: &[u8]) { v.§len(); }"),
             ("a.rs", "use shed::*; fn f() { §dig(); }"),
@@ -123,7 +123,7 @@ fn what_the_model_cannot_see_may_supply_a_name() {
 #[test]
 fn nothing_supplies_a_name_of_a_closed_scope() {
     assert_resolves(
-        Resolves::ToUnknown(false),
+        ResolvesTo::Unknown(false),
         &[
             ("a.rs", "fn f() { g(§n); let n = 1; }"),
             ("a.rs", "mod tests { use super::*; fn f() { §dig(); } }"),

@@ -69,8 +69,14 @@ impl<'a> Siblings<'_, 'a> {
         let before = hunk.old.start.checked_sub(1).and_then(kept).filter(is_witness);
         before.is_some_and(|[old, new]| exits(new) <= exits(old))
             || kept(hunk.old.end).filter(is_witness).is_some()
-            || (same_header && exits(changed) <= exits(base))
+            || (headers(base).eq(headers(changed)) && exits(changed) <= exits(base))
     }
+}
+
+/// The [`header`] of a block, and of each block around it in its function.
+fn headers(block: Node<'_>) -> impl Iterator<Item = u128> {
+    let in_function = block.ancestors().take_while(|outer| !outer.traits().function);
+    in_function.filter(|outer| outer.is_block()).flat_map(header)
 }
 
 /// The tokens that decide whether a block runs: those of its statement, outside any block.

@@ -153,6 +153,7 @@ impl<'a> Reconciler<'a> {
             self.jumps_reach_alike(&[base], &[edited], [base, home], mover)
                 && !edits_a_changed_parameter(base, edited, home)
                 && !self.has_a_variant(base, home, mover)
+                && !self.edits_a_copied_call([base, edited, home], mover)
         };
         (fits && is_level && means_the_same()).then_some(())?;
         let mut versions = Sides { base, ours: edited, theirs: edited };
@@ -329,9 +330,9 @@ impl<'a> Reconciler<'a> {
     /// live on in one of them, or in both at different places. That is a conflict where it lives on.
     ///
     /// ```text
-    /// base    fn a() { sow(beans); }  fn b() {}
-    /// ours    fn a() {}               fn b() { sow(beans); }      the moved line conflicts
-    /// theirs  fn a() {}               fn b() {}
+    /// base    fn a() { sow(broad_beans, bed, 12); }  fn b() {}
+    /// ours    fn a() {}  fn b() { sow(broad_beans, bed, 12); }      the moved line conflicts
+    /// theirs  fn a() {}  fn b() {}
     /// ```
     pub(super) fn flag_half_deleted(&self, base: Node<'a>, out: &mut Vec<Item<'a>>) {
         if !base.is_entry()

@@ -106,6 +106,14 @@ impl<'a> Reconciler<'a> {
 
     /// The rules by which two changes to different parts of a node conflict all the same.
     fn check_divisible(&self, versions: Sides<Node<'a>>) -> Result<(), &'static str> {
+        let is_call_copied = || {
+            let copies = |side: Side| {
+                self.edits_a_copied_call([versions.base, versions[side.other()], versions[side]], side)
+            };
+            versions.base.is_entry()
+                && versions.base.parent().is_some_and(Node::is_block)
+                && Side::BRANCHES.into_iter().any(copies)
+        };
         // `i < n` became `i <= n` and `i < n + 1`: perhaps one fix, made twice.
         if versions.iter().any(|node| node.is_indivisible())
             || (versions.base.parent().is_some() && !Method::Yang.is_on())
@@ -117,6 +125,8 @@ impl<'a> Reconciler<'a> {
             Err("conflict: one side replaced the call or record that the other side edited")
         } else if changes_coupled_parts(versions) {
             Err("conflict: one side changed the meaning of a part that the other side added to")
+        } else if is_call_copied() {
+            Err("conflict: one side made copies of the call that the other side edited")
         } else if self.swaps_branches(versions) {
             Err("conflict: one side swapped the branches that the other side edited")
         } else {

@@ -9,7 +9,7 @@
 //! The diff pairs nodes by their place. A *survivor* is a node of the base that a side has unchanged
 //! somewhere else, while other code took its place.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::context::Reconciler;
 use crate::diff::{MIN_MOVE_BYTES, Score};
@@ -61,10 +61,35 @@ pub(super) fn is_call(node: Node) -> bool {
 }
 
 impl<'a> Reconciler<'a> {
+    /// The nodes of a version that stand alone and are equal to `like`.
+    fn equals(&self, side: Side, like: Node) -> Option<&Vec<Node<'a>>> {
+        self.survivors[side].get_or_init(|| index(self.trees[side])).get(&like.hash())
+    }
+
+    /// Rule: **an edit does not pick one of several copies of a call.** `home` is what `copier` made of `base`.
+    ///
+    /// ```text
+    /// base    n = parse(text); show(n, n)
+    /// ours    show(parse(text), parse(text))      conflict
+    /// theirs  n = parse(text, 16); show(n, n)
+    /// ```
+    pub(super) fn edits_a_copied_call(&self, [base, edited, home]: [Node<'a>; 3], copier: Side) -> bool {
+        let own_code = |node: Node<'a>| node.descendants_while(|inner| !inner.is_block());
+        let kept: HashSet<u128> = own_code(edited).map(Node::hash).collect();
+        let around = base.ancestors().take_while(|outer| !outer.is_block());
+        let mut edited_calls =
+            own_code(base).chain(around).filter(|&own| is_call(own) && !kept.contains(&own.hash()));
+        let count = |side: Side, near: Node, call: Node| {
+            let function = near.ancestors().skip(1).find(|outer| outer.traits().function);
+            let is_near = |own: &&Node| function.is_none_or(|function| function.contains(**own));
+            self.equals(side, call).into_iter().flatten().filter(is_near).count()
+        };
+        edited_calls.any(|call| count(copier, home, call) > count(Side::Base, base, call))
+    }
+
     /// Where `mover` has a node of the base unchanged, if that is not in its old place.
     pub(super) fn survivor(&self, base: Node<'a>, mover: Side) -> Survivor<'a> {
-        let equals =
-            |side: Side| self.survivors[side].get_or_init(|| index(self.trees[side])).get(&base.hash());
+        let equals = |side: Side| self.equals(side, base);
         let Some(in_side) = stands_alone(base).then(|| equals(mover)).flatten() else {
             return Survivor::None;
         };

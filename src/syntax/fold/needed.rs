@@ -1,7 +1,7 @@
 //! Finds the folds that a first parse shows to matter after all. They are opened before any tree
 //! leaves `syntax`.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
@@ -36,9 +36,8 @@ fn addresses(folds: &[Node]) -> Vec<u64> {
         let unknown: Vec<Node> = fold.ancestors().take_while(|outer| !known.contains_key(outer)).collect();
         let mut address = unknown.last().and_then(|outer| known.get(&outer.parent()?)).copied().unwrap_or(0);
         for &node in unknown.iter().rev() {
-            let mut hasher = FixedState::default().build_hasher();
-            (address, number, node.kind(), Key::of(node).map(|key| key.name)).hash(&mut hasher);
-            address = hasher.finish();
+            let name = Key::of(node).map(|key| key.name);
+            address = FixedState::default().hash_one((address, number, node.kind(), name));
             known.insert(node, address);
         }
         addresses.push(address);

@@ -7,9 +7,9 @@ use crate::names::definitions::scope_path;
 use crate::names::references::Receiver;
 use crate::names::{Definition, Names, Reference, Target};
 use crate::syntax::inputs::InputError;
-use crate::text::Side;
 use crate::text::lines::{Hunk, Lines, indentation};
 use crate::text::words::words;
+use crate::text::{Side, Sides};
 use crate::verify::verifier::Verifier;
 
 #[derive(Default)]
@@ -55,17 +55,17 @@ pub(super) fn find<'a>(verifier: &Verifier, merged: &Names<'a>) -> Result<Suspec
     }
     let sides = [verifier.names_of(Side::Ours)?, verifier.names_of(Side::Theirs)?];
     let wanted: HashSet<&[u8]> = uses.iter().map(|reference| reference.name).collect();
-    let mut known = HashSet::default();
-    for (side, names) in Side::BRANCHES.into_iter().zip(sides) {
+    let known = Sides::from_fn(|side| -> HashSet<Meaning> {
+        let names = sides[usize::from(side == Side::Theirs)];
         let own = verifier
             .added_bytes(side)
             .flat_map(|bytes| names.references_in(bytes, |name| wanted.contains(name)));
-        known.extend(own.map(|reference| meaning(names, &reference)));
-    }
+        own.map(|reference| meaning(names, &reference)).collect()
+    });
     for reference in &uses {
         let is_captured =
             reference.is_assigned() && !merged.tree.grammar.profile.names.final_captures.is_empty();
-        if !known.contains(&meaning(merged, reference))
+        if !is_as_its_author_meant(verifier, reference, &meaning(merged, reference), &known)
             || is_captured
             || lost_a_member(reference, merged, sides)
         {
@@ -78,6 +78,22 @@ pub(super) fn find<'a>(verifier: &Verifier, merged: &Names<'a>) -> Result<Suspec
         }
     }
     Ok(suspects)
+}
+
+/// `known` is what the uses on each side's new lines mean there. A side that changed a definition has
+/// fitting uses of its own, and those say nothing of a line that the other side wrote.
+fn is_as_its_author_meant(
+    verifier: &Verifier,
+    reference: &Reference,
+    meaning: &Meaning,
+    known: &Sides<HashSet<Meaning>>,
+) -> bool {
+    let has_the_line = |side: Side| !verifier.is_new_to(side, reference.range.start);
+    match Side::BRANCHES.map(|side| known[side].contains(meaning)) {
+        [true, false] => has_the_line(Side::Ours) || !has_the_line(Side::Theirs),
+        [false, true] => has_the_line(Side::Theirs) || !has_the_line(Side::Ours),
+        [both, _] => both,
+    }
 }
 
 fn meaning<'a>(names: &Names<'a>, reference: &Reference<'a>) -> Meaning<'a> {
