@@ -17,8 +17,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         else {
             continue;
         };
-        let table: toml::Table = toml::from_str(&fs::read_to_string(&path)?)
+        let mut table: toml::Table = toml::from_str(&fs::read_to_string(&path)?)
             .map_err(|error| format!("{}: {error}", path.display()))?;
+        // Only a diff in colour reads this part.
+        let highlight = table.remove("highlight").unwrap_or(toml::Table::new().into());
+        fs::write(out.join(name).with_extension("highlight.json"), serde_json::to_string(&highlight)?)?;
         let (header, rules): (toml::Table, toml::Table) =
             table.into_iter().partition(|(key, _)| HEADER.contains(&key.as_str()));
         fs::write(out.join(name).with_extension("header.json"), serde_json::to_string(&header)?)?;

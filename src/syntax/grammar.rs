@@ -240,6 +240,11 @@ mod tests {
         for language in Language::all() {
             let (grammar, own) = (language.grammar(), language.own_profile());
             let (mut kinds, mut fields) = mentions(&own);
+            let highlight = &language.highlight_rules()[0];
+            let colored =
+                [&highlight.keywords, &highlight.constants, &highlight.types, &highlight.functions, &highlight.keys];
+            kinds.extend(colored.into_iter().flatten().map(String::as_str));
+            fields.extend(highlight.key_fields.iter().map(String::as_str));
             kinds.retain(|kind| !grammar.traits.iter().any(|traits| traits.name == *kind));
             fields.retain(|field| grammar.parser.field_id_for_name(field).is_none());
             assert_eq!((kinds, fields), (vec![], vec![]), "unknown kinds and fields in {language:?}");

@@ -164,6 +164,8 @@ fn find_folds<'t>(lines: &'t LineMerge<'t>, language: Language, shown: &[usize])
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Detail {
     NearChanges,
+    /// Also this many lines above and below each change.
+    AroundChanges(usize),
     Everywhere,
 }
 
@@ -176,8 +178,12 @@ pub(crate) fn parse_pair<'t>(
     detail: Detail,
 ) -> Result<Vec<Tree<'t>>, (usize, ParseError)> {
     let versions = [(old, &[][..]), (new, hunks)];
-    if detail == Detail::NearChanges {
-        let mut folds = Folds::find(old, language, hunks.iter().map(|hunk| Touch::at(hunk.old.clone())), &[]);
+    if detail != Detail::Everywhere {
+        let margin = if let Detail::AroundChanges(lines) = detail { lines } else { 0 };
+        let touches = hunks.iter().map(|hunk| {
+            Touch::at(hunk.old.start.saturating_sub(margin)..hunk.old.end.saturating_add(margin).min(old.len()))
+        });
+        let mut folds = Folds::find(old, language, touches, &[]);
         let trees = folds.parse_versions(&versions, file_name)?;
         if folds.is_empty() || trees.iter().all(|tree| tree.errors.is_empty()) {
             return Ok(trees);

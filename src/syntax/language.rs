@@ -9,14 +9,16 @@ use serde::Deserialize;
 use super::Grammar;
 #[allow(unused_imports, reason = "a build may have no language")]
 use super::dialects::{self, Dialect};
+use super::highlight_rules::HighlightRules;
 use super::profile::Profile;
 
 struct Definition {
     /// The stem of its file in `grammars/`.
     name: &'static str,
-    /// The two parts of its profile, as `build.rs` wrote them.
+    /// The three parts of its profile, as `build.rs` wrote them.
     header_json: &'static str,
     rules_json: &'static str,
+    highlight_json: &'static str,
     parser: fn() -> tree_sitter::Language,
     dialect: &'static dyn Dialect,
     header: OnceLock<Header>,
@@ -33,6 +35,7 @@ macro_rules! languages {
                 name: $name,
                 header_json: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".header.json")),
                 rules_json: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".rules.json")),
+                highlight_json: include_str!(concat!(env!("OUT_DIR"), "/", $name, ".highlight.json")),
                 parser: || $parser.into(),
                 dialect: &$dialect,
                 header: OnceLock::new(),
@@ -142,6 +145,14 @@ impl Language {
 
     pub(super) fn own_profile(self) -> Profile {
         serde_json::from_str(self.0.rules_json).expect("a test reads every profile")
+    }
+
+    /// What colours its code: its own rules, then those of the profiles that it extends.
+    pub(crate) fn highlight_rules(self) -> Vec<HighlightRules> {
+        let parent = |language: &Language| Language::named(language.grammar().profile.extends.as_ref()?);
+        let read = |language: Language| serde_json::from_str(language.0.highlight_json);
+        let lineage = std::iter::successors(Some(self), parent);
+        lineage.map(|language| read(language).expect("a test reads every profile")).collect()
     }
 
     fn header(self) -> &'static Header {

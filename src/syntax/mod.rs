@@ -25,6 +25,7 @@ mod fold;
 mod fold_tests;
 mod grammar;
 mod group;
+pub(crate) mod highlight_rules;
 pub(crate) mod inputs;
 pub(crate) mod keys;
 mod language;
