@@ -1,62 +1,103 @@
-//! `pleach diff`: two files or two folders.
+//! `pleach diff`: revisions as git compares them, or two files or two folders.
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
-use std::fs;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::diff_view::{Flags, View, options_for};
-use super::flags::language_named;
+use super::diff_printer::{Flags, Printer};
+use super::diff_view::View;
+use super::selection::{open_while, selection};
 use super::status::Status;
-use super::terminal;
-use crate::display::heading::{FileStatus, Heading};
+use super::terminal::tell;
+use crate::Language;
+use crate::display::heading::Heading;
+use crate::display::view::ChangedFile;
+use crate::git::changed_files::{Reader, options_for};
+use crate::git::folders::{Differences, Differing};
 use crate::git::{Repository, files};
-use crate::{Difference, Language};
 
 const STANDARD_INPUT: &str = "-";
 /// What `git difftool` passes for a version that is not there.
 const NO_FILE: &str = "/dev/null";
 
-/// Show how two files or two folders differ, by syntax
+/// Show how revisions, the work tree, two files or two folders differ, by syntax
 ///
-/// Exits with 0, or with 2 on an error.
+/// Two arguments that exist as files or folders are compared with each other, and - is standard input.
+/// Any others are read as `git diff` reads them. Exits with 0, or with 2 on an error.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  pleach diff old/bed.rs new/bed.rs\n  \
-    git show HEAD:package.json | pleach diff --summary - package.json")]
+#[command(override_usage = "pleach diff [OPTIONS] [REVISION]... [-- <PATH>...]\n       \
+    pleach diff [OPTIONS] <OLD> <NEW>")]
+#[command(
+    after_help = "Examples:\n  pleach diff\n  pleach diff --staged\n  pleach diff main...topic -- src\n  \
+    pleach diff old/bed.rs new/bed.rs\n  git show HEAD:package.json | pleach diff --summary - package.json"
+)]
 pub(super) struct Arguments {
-    /// The old file or folder, or - for standard input
-    old: PathBuf,
-    /// The new file or folder, or - for standard input
-    new: PathBuf,
-    /// The file's real name, which shows its language. Folders ignore it
+    /// Up to two revisions or a range, or else the old file or folder and the new
+    #[arg(value_name = "REVISION")]
+    revisions: Vec<OsString>,
+    /// Only these paths
+    #[arg(last = true, value_name = "PATH")]
+    paths: Vec<OsString>,
+    /// Show what is staged: compare the index with HEAD, or with the revision
+    #[arg(long, visible_alias = "cached", conflicts_with = "path")]
+    staged: bool,
+    /// The real name of two files, which shows their language. Folders ignore it
     #[arg(long, allow_hyphen_values = true)]
     path: Option<OsString>,
-    /// The language, whatever the file's name
-    #[arg(long, value_parser = language_named)]
-    language: Option<Language>,
-    /// Exit with 1 if more than the layout differs
-    #[arg(long)]
-    exit_code: bool,
     #[command(flatten)]
     flags: Flags,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
-    let Arguments { old, new, .. } = &arguments;
+    let words: Vec<&Path> = arguments.revisions.iter().chain(&arguments.paths).map(Path::new).collect();
+    match words[..] {
+        [old, new] if arguments.mean_files([old, new]) => compare_on_disk(&arguments, [old, new]),
+        _ => compare_revisions(&arguments),
+    }
+}
+
+impl Arguments {
+    /// Where two words cannot be for git, a missing file is better told as that.
+    fn mean_files(&self, words: [&Path; 2]) -> bool {
+        let exists = |word: &Path| word == NO_FILE || word.symlink_metadata().is_ok();
+        !self.staged
+            && (words.into_iter().all(exists)
+                || words.contains(&Path::new(STANDARD_INPUT))
+                || self.path.is_some()
+                || (!may_be_in_repository() && Repository::find().is_err()))
+    }
+}
+
+fn compare_revisions(arguments: &Arguments) -> Result<Status> {
+    ensure!(arguments.path.is_none(), "--path names two files that are compared; put other paths after --");
+    let selection = selection(&arguments.revisions, &arguments.paths);
+    let (repository, changes) = open_while(|| selection.diff(arguments.staged))?;
+    let reader = Reader::new(&repository);
+    let mut printer = Printer::new(&arguments.flags, "diff", Some(&repository));
+    printer.files(changes.iter().map(|change| reader.read(change, None)))?;
+    Ok(printer.finish())
+}
+
+fn compare_on_disk(arguments: &Arguments, paths @ [old, new]: [&Path; 2]) -> Result<Status> {
     ensure!(old != STANDARD_INPUT || new != STANDARD_INPUT, "only one version can come from standard input");
     let repository = may_be_in_repository().then(Repository::find).and_then(Result::ok);
-    let view = arguments.flags.settle(repository.as_ref());
-    let mut run = Run { arguments: &arguments, repository, view, status: Status::Done, reader_left: false };
-    match [old, new].map(|path| path != STANDARD_INPUT && path.is_dir()) {
-        [true, true] => run.folders([Some(old.clone()), Some(new.clone())], Path::new("")),
-        [false, false] => run.files([old, new])?,
-        [true, false] => run.files([&namesake(old, new)?, new])?,
-        [false, true] => run.files([old, &namesake(new, old)?])?,
+    let repository = repository.as_ref();
+    if repository.is_some() && arguments.revisions.is_empty() && io::stderr().is_terminal() {
+        let (old, new) = (old.display(), new.display());
+        tell!("pleach: comparing {old} with {new}; for the changes in both, name one of them twice");
     }
-    Ok(run.status)
+    let real_name = arguments.path.as_deref().map(Path::new);
+    let file = match paths.map(|path| path != STANDARD_INPUT && path.is_dir()) {
+        [true, true] => return compare_folders(&arguments.flags, repository, paths),
+        [false, false] => read_files(repository, paths, real_name),
+        [true, false] => read_files(repository, [&namesake(old, new)?, new], real_name),
+        [false, true] => read_files(repository, [old, &namesake(new, old)?], real_name),
+    }?;
+    let mut printer = Printer::new(&arguments.flags, "diff", repository);
+    printer.files([Ok(file)].into_iter())?;
+    Ok(printer.finish())
 }
 
 /// Where there is no repository, the search for one ends by starting git, which costs as much as a diff.
@@ -72,102 +113,48 @@ fn namesake(folder: &Path, file: &Path) -> Result<PathBuf> {
     })?))
 }
 
-struct Run<'a> {
-    arguments: &'a Arguments,
-    repository: Option<Repository>,
-    view: View,
-    status: Status,
-    reader_left: bool,
+fn read_files(
+    repository: Option<&Repository>,
+    files @ [old, new]: [&Path; 2],
+    real_name: Option<&Path>,
+) -> Result<ChangedFile> {
+    let [old_text, new_text] = files.map(|file| match file {
+        _ if file == NO_FILE => Ok(None),
+        _ if file == STANDARD_INPUT => {
+            let mut text = Vec::new();
+            io::stdin().read_to_end(&mut text).context("cannot read standard input")?;
+            Ok(Some(text))
+        }
+        _ => files::read(file).map(Some),
+    });
+    let telling = [new, old].into_iter().find(|file| Language::for_path(file).is_some());
+    let path = real_name.or(telling).unwrap_or(new).to_owned();
+    let names = files.map(|file| real_name.unwrap_or(file).display().to_string());
+    Ok(changed_file(repository, names, Differing { path, versions: [old_text?, new_text?] }))
 }
 
-impl Run<'_> {
-    fn files(&mut self, files @ [old, new]: [&Path; 2]) -> Result<()> {
-        let [old_text, new_text] = files.map(|file| match file {
-            _ if file == NO_FILE => Ok(None),
-            _ if file == STANDARD_INPUT => {
-                let mut text = Vec::new();
-                io::stdin().read_to_end(&mut text).context("cannot read standard input")?;
-                Ok(Some(text))
-            }
-            _ => files::read(file).map(Some),
-        });
-        let real = self.arguments.path.as_deref().map(Path::new);
-        let telling = [new, old].into_iter().find(|file| Language::for_path(file).is_some());
-        let names = files.map(|file| real.unwrap_or(file));
-        self.show(names, real.or(telling).unwrap_or(new), [old_text?, new_text?])
-    }
-
-    /// Compares what is at `within` below the two folders that were named. One of them may lack it.
-    fn folders(&mut self, folders: [Option<PathBuf>; 2], within: &Path) {
-        let mut names = BTreeSet::new();
-        for folder in folders.iter().flatten() {
-            let listed = fs::read_dir(folder).and_then(|entries| {
-                entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
-            });
-            match listed.with_context(|| format!("cannot read {}", folder.display())) {
-                Ok(listed) => names.extend(listed),
-                Err(error) => return self.status = terminal::tell_error(&error),
-            }
-        }
-        for name in names.into_iter().filter(|name| name != ".git") {
-            // Once the reader has left, only the exit status is still wanted.
-            if self.reader_left && (!self.arguments.exit_code || self.status != Status::Done) {
-                return;
-            }
-            let paths = folders.each_ref().map(|folder| Some(folder.as_ref()?.join(&name)));
-            let is_folder = |path: &PathBuf| path.is_dir() && !path.is_symlink();
-            let within = within.join(name);
-            if let Err(error) =
-                self.entry(paths.clone().map(|path| path.filter(|path| !is_folder(path))), &within)
-            {
-                self.status = terminal::tell_error(&error);
-            }
-            self.folders(paths.map(|path| path.filter(is_folder)), &within);
-        }
-    }
-
-    fn entry(&mut self, paths: [Option<PathBuf>; 2], within: &Path) -> Result<()> {
-        let [old, new] = paths.map(|path| path.map_or(Ok(None), |path| read_entry(&path)));
-        let versions = [old?, new?];
-        if versions[0] == versions[1] { Ok(()) } else { self.show([within; 2], within, versions) }
-    }
-
-    fn show(&mut self, names: [&Path; 2], path: &Path, versions: [Option<Vec<u8>>; 2]) -> Result<()> {
-        let status = match versions {
-            [None, Some(_)] => FileStatus::Added,
-            [Some(_), None] => FileStatus::Deleted,
-            _ => FileStatus::Changed,
-        };
-        let heading =
-            Heading { status, paths: names.map(|name| name.display().to_string()), modes: [None, None] };
-        let tracked =
-            self.repository.as_ref().and_then(|repository| Some((repository, repository.path_within(path)?)));
-        let mut options = match &tracked {
-            Some((repository, path)) => options_for(Some(repository), path),
-            None => options_for(None, path),
-        };
-        options.language = self.arguments.language.or(options.language);
-
-        let texts = versions.each_ref().map(|text| text.as_deref().unwrap_or_default());
-        let shown = self.view.show(&heading, texts, &options)?;
-        let differs = shown.difference == Difference::Content || status != FileStatus::Changed;
-        self.status = self.status.max(Status::done_if(!(differs && self.arguments.exit_code)));
-        self.reader_left |= shown.reader_left;
-        Ok(())
-    }
+fn compare_folders(flags: &Flags, repository: Option<&Repository>, folders: [&Path; 2]) -> Result<Status> {
+    let mut printer = Printer::new(flags, "diff", repository);
+    // Programs that read the JSON of folders count on each line to tell all about its file.
+    printer.finds_moves = matches!(printer.view, View::Text(_));
+    printer.files(Differences::between(folders).map(|found| {
+        let found = found?;
+        Ok(changed_file(repository, [(); 2].map(|()| found.path.display().to_string()), found))
+    }))?;
+    Ok(printer.finish())
 }
 
-/// A link to a file is followed, because `git difftool --dir-diff` makes such. Any other link
-/// counts as the name of its target.
-fn read_entry(path: &Path) -> Result<Option<Vec<u8>>> {
-    let cannot_read = || format!("cannot read {}", path.display());
-    match fs::symlink_metadata(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-        Err(error) => Err(error).with_context(cannot_read),
-        Ok(_) if path.is_file() => files::read(path).map(Some),
-        Ok(link) if link.is_symlink() => {
-            Ok(Some(fs::read_link(path).with_context(cannot_read)?.into_os_string().into_encoded_bytes()))
-        }
-        Ok(_) => bail!("{}: it is neither a file nor a folder", cannot_read()),
+/// `names` are for the heading. The path shows the language, by its attributes if it is in the work tree.
+fn changed_file(repository: Option<&Repository>, names: [String; 2], found: Differing) -> ChangedFile {
+    let heading = Heading::new(found.versions.each_ref().map(Option::is_some), names);
+    let options = match repository.and_then(|repository| repository.path_within(&found.path)) {
+        Some(tracked) => options_for(repository, &tracked, &heading),
+        None => options_for(None, &found.path, &heading),
+    };
+    ChangedFile {
+        heading,
+        versions: found.versions.map(Option::unwrap_or_default),
+        options,
+        is_binary: false,
     }
 }

@@ -1,23 +1,30 @@
-//! How `diff` and `diff-driver` show a file: flags, git's config and the terminal become one [`View`].
+//! How `diff`, `show` and `diff-driver` show a file: flags, git's config and the terminal become one [`View`].
 
 use std::cell::LazyCell;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 
-use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
+use terminal_colorsaurus::{QueryOptions, ThemeMode, theme_mode};
 
 use super::flags::one_of;
-use crate::display::comparison::{Detail, compare};
-use crate::display::heading::Heading;
-use crate::display::json;
-use crate::display::screen::{Layout, Screen};
+use crate::display::screen::{Background, Layout, Screen, Theme};
+pub(super) use crate::display::view::View;
 use crate::git::Repository;
 use crate::git::config::{Config, parse_bool};
-use crate::{DiffOptions, Difference};
+use crate::git::settings::{Words, lookup};
 
 const WIDTHS: std::ops::RangeInclusive<u64> = 20..=10_000;
 const LAYOUTS: &[(&str, Layout)] =
     &[("auto", Layout::Auto), ("inline", Layout::Inline), ("side-by-side", Layout::SideBySide)];
+const THEMES: Words<ThemeFlag> = &[
+    ("auto", None),
+    ("dark", Some(Background::Dark)),
+    ("light", Some(Background::Light)),
+    ("neutral", Some(Background::Unknown)),
+];
+
+/// Under its own name, or clap would read `Option<Option<_>>` as a flag whose value may be left out.
+type ThemeFlag = Option<Background>;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -39,6 +46,9 @@ pub(super) struct Flags {
     /// When to use colour [default: by NO_COLOR and git's color.ui]
     #[arg(long, value_name = "WHEN")]
     color: Option<clap::ColorChoice>,
+    /// The terminal's background; neutral suits any [default: pleach.theme, or else it is asked]
+    #[arg(long, value_parser = one_of(THEMES))]
+    theme: Option<ThemeFlag>,
     /// Show one line for each item that changed, and no code
     #[arg(long)]
     summary: bool,
@@ -48,17 +58,6 @@ pub(super) struct Flags {
     /// Write JSON, with the edit trees in it
     #[arg(long)]
     trees: bool,
-}
-
-pub(super) enum View {
-    Text(Screen),
-    Json { with_trees: bool },
-}
-
-/// What became of one file's output.
-pub(super) struct Shown {
-    pub difference: Difference,
-    pub reader_left: bool,
 }
 
 impl Flags {
@@ -112,12 +111,46 @@ impl Flags {
             width: self.width.or_else(|| (is_terminal || is_paged).then(terminal_width).flatten()),
             context: self.context(config).unwrap_or(default.context),
             color,
+            theme: if color && !self.summary { self.theme(config) } else { default.theme },
             summary: self.summary,
         })
     }
+
+    fn theme(&self, config: &Config) -> Theme {
+        let configured = || {
+            let word = config.get("pleach.theme")?;
+            lookup(THEMES, &word).or_else(|| {
+                log::warn!("ignoring pleach.theme={word}: no such value");
+                None
+            })
+        };
+        let chosen = self.theme.or_else(configured).flatten();
+        Theme {
+            background: chosen.or_else(ask_terminal).or_else(announced_background).unwrap_or_default(),
+            true_color: std::env::var("COLORTERM").is_ok_and(|word| word == "truecolor" || word == "24bit"),
+        }
+    }
 }
 
-fn is_paged() -> bool {
+/// Only where no other program reads the terminal, since a pager would take the answer for keys.
+fn ask_terminal() -> Option<Background> {
+    let is_ours = io::stdout().is_terminal() && io::stdin().is_terminal() && !is_paged();
+    is_ours.then(|| theme_mode(QueryOptions::default()))?.ok().map(|mode| match mode {
+        ThemeMode::Dark => Background::Dark,
+        ThemeMode::Light => Background::Light,
+    })
+}
+
+/// Some terminals put the numbers of their two colours into the environment, as in `15;0`.
+fn announced_background() -> Option<Background> {
+    match std::env::var("COLORFGBG").ok()?.rsplit(';').next()?.parse().ok()? {
+        0..=6 | 8 => Some(Background::Dark),
+        7 | 9..=15 => Some(Background::Light),
+        16_u8.. => None,
+    }
+}
+
+pub(super) fn is_paged() -> bool {
     std::env::var("GIT_PAGER_IN_USE").is_ok_and(|value| parse_bool(&value) == Some(true))
 }
 
@@ -130,39 +163,4 @@ fn terminal_width() -> Option<usize> {
     let measured = || terminal_size::terminal_size().map(|(width, _)| u64::from(width.0));
     let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()).or_else(measured);
     columns.filter(|columns| WIDTHS.contains(columns)).map(|columns| columns as usize)
-}
-
-impl View {
-    pub fn show(&self, heading: &Heading, versions: [&[u8]; 2], options: &DiffOptions) -> Result<Shown> {
-        let detail = if matches!(self, View::Json { with_trees: true }) {
-            Detail::Everywhere
-        } else {
-            Detail::NearChanges
-        };
-        let (difference, text) = compare(versions, options, detail, |comparison| {
-            let text = match self {
-                View::Text(screen) => Ok(screen.show(heading, comparison)),
-                View::Json { with_trees } => json::report(heading, comparison, *with_trees),
-            };
-            (comparison.difference(), text)
-        });
-        // The stream turns colour codes into calls where a Windows console needs that.
-        let mut out = anstream::AutoStream::always(io::stdout().lock());
-        match out.write_all(text?.as_bytes()).and_then(|()| out.flush()) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                Ok(Shown { difference, reader_left: true })
-            }
-            written => {
-                written.context("cannot write to standard output")?;
-                Ok(Shown { difference, reader_left: false })
-            }
-        }
-    }
-}
-
-/// The options for a file, with the language that its attributes give it.
-pub(super) fn options_for(repository: Option<&Repository>, path: &std::path::Path) -> DiffOptions {
-    let crate::MergeOptions { language, file_name, .. } =
-        crate::git::settings::for_file(&crate::MergeOptions::default(), repository, path);
-    DiffOptions { language, file_name }
 }

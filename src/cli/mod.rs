@@ -4,8 +4,9 @@
 //! The commands share:
 //!
 //! - [`flags`]: the flags that several commands take.
-//! - [`targets`]: the files that a user named.
+//! - [`targets`] and [`selection`]: the files and the revisions that a user named.
 //! - [`diff_view`]: flags, config and the terminal become one way to show a diff.
+//! - [`diff_printer`] and [`output`]: print many files' diffs, through git's pager.
 //! - [`report`] and [`patch`]: what a merge did, in words and in lines, printed through [`terminal`].
 //! - [`logger`]: prints the warnings and the debug lines of the other folders.
 //! - [`status`]: the exit codes.
@@ -14,6 +15,7 @@ mod check;
 mod completions;
 mod diff;
 mod diff_driver;
+mod diff_printer;
 mod diff_view;
 mod doctor;
 mod flags;
@@ -25,12 +27,15 @@ mod merge;
 mod merge_driver;
 mod merge_strategy;
 mod merge_tree;
+mod output;
 mod patch;
 mod preview;
 mod replay;
 mod report;
 mod resolve;
 mod review;
+mod selection;
+mod show;
 mod status;
 mod targets;
 mod terminal;
@@ -80,6 +85,7 @@ enum Command {
     Merge(merge::Arguments),
     MergeTree(merge_tree::Arguments),
     Diff(diff::Arguments),
+    Show(show::Arguments),
     Languages(languages::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
@@ -104,6 +110,7 @@ impl Command {
             Command::MergeTree(arguments) => merge_tree::run(arguments),
             Command::MergeStrategy(arguments) => Ok(merge_strategy::run(&arguments.words)),
             Command::Diff(arguments) => diff::run(arguments),
+            Command::Show(arguments) => show::run(arguments),
             Command::Languages(_) => languages::run(),
             Command::Completions(arguments) => completions::run(arguments, CommandLine::command()),
             Command::Man(arguments) => man::run(arguments, CommandLine::command()),

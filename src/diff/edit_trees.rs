@@ -40,10 +40,15 @@ pub(crate) struct EditTrees<'a> {
 
 impl<'a> Differ<'a> {
     pub fn edit_trees(&self, old: &'a Tree<'a>, new: &'a Tree<'a>) -> EditTrees<'a> {
+        self.edits_below(old.root(), new.root())
+    }
+
+    /// The edits from one node to another. All that is outside them reads `Delete`.
+    pub fn edits_below(&self, old: Node<'a>, new: Node<'a>) -> EditTrees<'a> {
         let unmarked = |own: &Tree, other| EditTree { other, edits: vec![Edit::Delete; own.len()] };
-        let mut trees = EditTrees { old: unmarked(old, new), new: unmarked(new, old) };
+        let mut trees = EditTrees { old: unmarked(old.tree, new.tree), new: unmarked(new.tree, old.tree) };
         let mut leftovers = Vec::new();
-        trees.pair(self, old.root(), new.root(), Edit::Keep, &mut leftovers);
+        trees.pair(self, old, new, Edit::Keep, &mut leftovers);
         find_moves(self, &mut trees, leftovers);
         trees
     }

@@ -30,7 +30,7 @@ use foldhash::HashMap;
 pub(crate) use align::Alignment;
 pub(crate) use anchors::unique_pairs;
 pub(crate) use edit_trees::{EditTree, EditTrees};
-pub(crate) use moves::MIN_MOVE_BYTES;
+pub(crate) use moves::{MIN_MOVE_BYTES, shared_labels};
 pub(crate) use similarity::Score;
 
 use crate::syntax::Node;

@@ -224,7 +224,7 @@ fn unique_twins<'a, K: std::hash::Hash + Eq>(
 }
 
 /// The size of the intersection of two sorted bags.
-fn shared_labels(one: &[u64], other: &[u64]) -> usize {
+pub(crate) fn shared_labels(one: &[u64], other: &[u64]) -> usize {
     let (mut left, mut right, mut shared) = (0, 0, 0);
     while let (Some(own), Some(theirs)) = (one.get(left), other.get(right)) {
         shared += usize::from(own == theirs);

@@ -20,16 +20,42 @@ pub(crate) struct Heading {
     pub paths: [String; 2],
     /// As git writes them, where it told us.
     pub modes: [Option<String>; 2],
+    /// The commit that made the change, where commits are shown.
+    pub commit: Option<String>,
 }
 
 impl Heading {
     pub fn changed(path: &str) -> Self {
-        Heading { status: FileStatus::Changed, paths: [path.into(), path.into()], modes: [None, None] }
+        Heading::new([true; 2], [path.into(), path.into()])
+    }
+
+    /// Of a file that was changed, added or deleted, by which of its versions are `present`.
+    pub fn new(present: [bool; 2], paths: [String; 2]) -> Self {
+        let status = match present {
+            [false, true] => FileStatus::Added,
+            [true, false] => FileStatus::Deleted,
+            _ => FileStatus::Changed,
+        };
+        Heading { status, paths, modes: [None, None], commit: None }
+    }
+
+    /// What it is if it is no file in some version. Then its content is in no language, whatever its name.
+    pub fn special_kind(&self) -> Option<&'static str> {
+        self.modes.iter().flatten().find_map(|mode| match mode.as_str() {
+            "120000" => Some("symbolic link"),
+            "160000" => Some("submodule"),
+            _ => None,
+        })
     }
 
     /// Whether the old version and the new are there.
     pub fn present(&self) -> [bool; 2] {
         [self.status != FileStatus::Added, self.status != FileStatus::Deleted]
+    }
+
+    /// Whether the file differs even if its content does not.
+    pub fn differs(&self) -> bool {
+        self.status != FileStatus::Changed || self.modes[0] != self.modes[1]
     }
 
     pub(super) fn title(&self) -> String {
@@ -52,9 +78,14 @@ impl Heading {
         };
         let mode = match &self.modes {
             [Some(old), Some(new)] if old != new => Some(format!("mode {old} → {new}")),
-            [Some(only), None] | [None, Some(only)] if only != "100644" => Some(format!("mode {only}")),
+            [Some(only), None] | [None, Some(only)] if only == "100755" => Some(format!("mode {only}")),
             _ => None,
         };
-        status.map(String::from).into_iter().chain(mode).collect()
+        status
+            .map(String::from)
+            .into_iter()
+            .chain(mode)
+            .chain(self.special_kind().map(String::from))
+            .collect()
     }
 }

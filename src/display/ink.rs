@@ -8,11 +8,12 @@ use anstyle::Style;
 use bstr::ByteSlice;
 use unicode_width::UnicodeWidthChar;
 
+use super::highlight::{Highlight, Token};
 use crate::text::unseen::is_unseen;
 
 const TAB_STOP: usize = 4;
 /// In a line longer than this, such as minified code, long stretches without a mark are left out.
-const MAX_UNABRIDGED_LINE_BYTES: usize = 1000;
+pub(super) const MAX_UNABRIDGED_LINE_BYTES: usize = 1000;
 const KEPT_AROUND_MARK: usize = 60;
 /// How far back a wrapped line may break, to break at a space or a sign.
 const WRAP_SLACK: usize = 24;
@@ -29,6 +30,7 @@ pub(super) enum Tone {
 pub(super) struct Glyph {
     char: char,
     tone: Tone,
+    highlight: Option<Highlight>,
 }
 
 impl Glyph {
@@ -41,28 +43,27 @@ pub(super) fn width(glyphs: &[Glyph]) -> usize {
     glyphs.iter().map(|glyph| glyph.width()).sum()
 }
 
-/// `marks` count from the start of the line.
-pub(super) fn glyphs(line: &[u8], marks: &[Range<usize>]) -> Vec<Glyph> {
-    let mut pen = Pen { glyphs: Vec::with_capacity(line.len()), column: 0 };
+/// `marks` and `tokens` count from the start of the line.
+pub(super) fn glyphs(line: &[u8], marks: &[Range<usize>], tokens: &[Token]) -> Vec<Glyph> {
+    let mut pen = Pen { glyphs: Vec::with_capacity(line.len()), line, tokens, ..Pen::default() };
     let body = line.strip_suffix(b"\n").unwrap_or(line);
     let mut done = 0;
     for mark in marks {
-        pen.write_unmarked(&body[done..mark.start.min(body.len())], line.len());
+        pen.copy_unmarked(done..mark.start.min(body.len()));
         done = mark.end.min(body.len());
         match &line[mark.clone()] {
             b"\n" => pen.write("↵".as_bytes(), Tone::Marked),
-            text if text.trim_ascii().is_empty() => pen.write(&body[mark.start..done], Tone::MarkedSpace),
-            _ => pen.write(&body[mark.start..done], Tone::Marked),
+            text if text.trim_ascii().is_empty() => pen.copy(mark.start..done, Tone::MarkedSpace),
+            _ => pen.copy(mark.start..done, Tone::Marked),
         }
     }
-    let rest = &body[done..];
-    pen.write_unmarked(rest.strip_suffix(b"\r").unwrap_or(rest), line.len());
+    pen.copy_unmarked(done..body.len() - usize::from(body[done..].ends_with(b"\r")));
     pen.glyphs
 }
 
 /// A name or a path as text for one line, cut short to fit `room`.
 pub(super) fn printable(text: &str, room: Option<usize>) -> String {
-    let mut pen = Pen { glyphs: Vec::new(), column: 0 };
+    let mut pen = Pen::default();
     pen.write(text.as_bytes(), Tone::Plain);
     let (shown, rest) = match room.filter(|&room| pen.column > room) {
         Some(room) => (&pen.glyphs[..fitting(&pen.glyphs, room.saturating_sub(1))], "…"),
@@ -71,21 +72,44 @@ pub(super) fn printable(text: &str, room: Option<usize>) -> String {
     shown.iter().map(|glyph| glyph.char).chain(rest.chars()).collect()
 }
 
-struct Pen {
+#[derive(Default)]
+struct Pen<'p> {
+    line: &'p [u8],
+    /// Those of the line that have not been passed.
+    tokens: &'p [Token],
     glyphs: Vec<Glyph>,
     column: usize,
+    highlight: Option<Highlight>,
 }
 
-impl Pen {
-    fn write_unmarked(&mut self, text: &[u8], line_length: usize) {
-        if line_length <= MAX_UNABRIDGED_LINE_BYTES || text.len() <= 3 * KEPT_AROUND_MARK {
-            return self.write(text, Tone::Plain);
+impl Pen<'_> {
+    fn copy_unmarked(&mut self, bytes: Range<usize>) {
+        if self.line.len() <= MAX_UNABRIDGED_LINE_BYTES || bytes.len() <= 3 * KEPT_AROUND_MARK {
+            return self.copy(bytes, Tone::Plain);
         }
-        let boundary = |from: usize| (from..from + 3).find(|&at| text[at] & 0xC0 != 0x80).unwrap_or(from);
-        let (head, tail) = (boundary(KEPT_AROUND_MARK), boundary(text.len() - KEPT_AROUND_MARK));
-        self.write(&text[..head], Tone::Plain);
+        let boundary =
+            |from: usize| (from..from + 3).find(|&at| self.line[at] & 0xC0 != 0x80).unwrap_or(from);
+        let (head, tail) = (boundary(bytes.start + KEPT_AROUND_MARK), boundary(bytes.end - KEPT_AROUND_MARK));
+        self.copy(bytes.start..head, Tone::Plain);
         self.write(format!("⟨…{} bytes…⟩", tail - head).as_bytes(), Tone::Plain);
-        self.write(&text[tail..], Tone::Plain);
+        self.copy(tail..bytes.end, Tone::Plain);
+    }
+
+    /// Writes some bytes of the line, each in the colour of its token.
+    fn copy(&mut self, mut rest: Range<usize>, tone: Tone) {
+        while !rest.is_empty() {
+            let passed = self.tokens.iter().take_while(|token| token.bytes.end <= rest.start).count();
+            self.tokens = &self.tokens[passed..];
+            let (end, highlight) = match self.tokens.first() {
+                Some(token) if token.bytes.start <= rest.start => (token.bytes.end, Some(token.highlight)),
+                Some(token) => (token.bytes.start, None),
+                None => (rest.end, None),
+            };
+            self.highlight = highlight;
+            self.write(&self.line[rest.start..end.min(rest.end)], tone);
+            rest.start = end;
+        }
+        self.highlight = None;
     }
 
     fn write(&mut self, text: &[u8], tone: Tone) {
@@ -102,7 +126,7 @@ impl Pen {
     }
 
     fn put(&mut self, char: char, tone: Tone) {
-        let glyph = Glyph { char, tone };
+        let glyph = Glyph { char, tone, highlight: self.highlight };
         self.column += glyph.width();
         self.glyphs.push(glyph);
     }
@@ -135,13 +159,18 @@ pub(super) fn wrap(mut glyphs: &[Glyph], room: usize) -> Vec<&[Glyph]> {
     }
 }
 
-pub(super) fn paint(glyphs: &[Glyph], style: impl Fn(Tone) -> Style) -> String {
+pub(super) fn paint(glyphs: &[Glyph], style: impl Fn(Tone, Option<Highlight>) -> Style) -> String {
     let mut painted = String::with_capacity(glyphs.len());
-    for run in glyphs.chunk_by(|one, next| one.tone == next.tone) {
-        let style = style(run[0].tone);
-        let text: String = run.iter().map(|glyph| glyph.char).collect();
-        let _ = write!(painted, "{style}{text}{style:#}");
+    let mut current = Style::new();
+    for run in glyphs.chunk_by(|one, next| (one.tone, one.highlight) == (next.tone, next.highlight)) {
+        let style = style(run[0].tone, run[0].highlight);
+        if style != current {
+            let _ = write!(painted, "{current:#}{style}");
+            current = style;
+        }
+        painted.extend(run.iter().map(|glyph| glyph.char));
     }
+    let _ = write!(painted, "{current:#}");
     painted
 }
 

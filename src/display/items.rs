@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::comparison::{Comparison, Syntax};
 use super::pairing::{Fate, Move};
 use super::places::Places;
+use super::values::{ValueChange, ValueEnd};
 use super::versions::{BOTH, NEW, OLD};
 use crate::diff::Edit;
 use crate::syntax::Node;
@@ -54,6 +55,9 @@ pub(super) fn relocations(comparison: &Comparison) -> Vec<Item> {
 
 /// Every item, in the order of the new version.
 pub(super) fn items(comparison: &Comparison) -> Vec<Item> {
+    if let Some(values) = &comparison.values {
+        return values.changes.iter().map(changed_value).collect();
+    }
     let Ok(syntax) = &comparison.syntax else { return Vec::new() };
     let places = Places::new(syntax);
     let mut found = relocated(&syntax.pairing.moves);
@@ -68,6 +72,16 @@ pub(super) fn items(comparison: &Comparison) -> Vec<Item> {
         }
     }
     describe(syntax, &places, found)
+}
+
+fn changed_value(ValueChange { place, ends }: &ValueChange) -> Item {
+    let change = match ends {
+        [None, _] => Change::Added,
+        [_, None] => Change::Removed,
+        _ => Change::Changed,
+    };
+    let spot = |end: &ValueEnd| Spot { place: place.clone(), is_named: true, bytes: end.bytes.clone() };
+    Item { change, spots: ends.each_ref().map(|end| end.as_ref().map(spot)) }
 }
 
 fn relocated<'a>(moves: &[Move<'a>]) -> Vec<Found<'a>> {
@@ -105,7 +119,7 @@ fn owner<'a>(syntax: &'a Syntax<'a>, places: &Places<'a>, side: usize, mark: Ran
         return ([Change::Removed, Change::Added][side], in_order(Some(outermost.entry), None));
     }
     let Some(named) = path.pop() else {
-        return (Change::Changed, syntax.trees.map(|tree| Some(tree.root())));
+        return (Change::Changed, syntax.roots.map(Some));
     };
     let partner = [&syntax.edits.old, &syntax.edits.new][side].partner(named.entry);
     let other = partner.and_then(|partner| places.named(partner));

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use serde::Serialize;
+use serde_json::value::RawValue;
 
 use super::comparison::{Comparison, NoSyntax, Syntax};
+use super::cross_move::{CrossMove, End};
 use super::heading::{FileStatus, Heading};
 use super::hunks::{Hunk, hunks};
 use super::items::{Change, items};
@@ -32,17 +34,38 @@ fn both<T>(mut side: impl FnMut(usize) -> T) -> Both<T> {
 #[derive(Serialize)]
 struct Report<'a> {
     version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    commit: Option<&'a str>,
     status: FileStatus,
     #[serde(flatten)]
     files: Both<Option<File<'a>>>,
     language: Option<&'static str>,
     difference: &'static str,
     fallback: Option<Fallback>,
+    #[serde(flatten)]
+    changes: Changes<'a>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    moved_out: Vec<MoveBetweenFiles<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    moved_in: Vec<MoveBetweenFiles<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trees: Option<Both<Vec<TreeNode>>>,
+}
+
+#[derive(Serialize)]
+struct Changes<'a> {
     items: Vec<Item>,
     moves: Vec<Both<Span>>,
     hunks: Vec<Marks<'a>>,
+}
+
+#[derive(Serialize)]
+struct MoveBetweenFiles<'a> {
+    #[serde(flatten)]
+    ends: Both<Spot>,
+    /// Only the file that the code came into has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
-    trees: Option<Both<Vec<TreeNode>>>,
+    edits: Option<Option<&'a RawValue>>,
 }
 
 #[derive(Serialize)]
@@ -72,6 +95,9 @@ struct Item {
 
 #[derive(Serialize)]
 struct Spot {
+    /// Only at the ends of a move between files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<String>,
     place: String,
     #[serde(flatten)]
     span: Span,
@@ -100,24 +126,13 @@ struct TreeNode {
     partner: Option<usize>,
 }
 
-pub(crate) fn report(
-    heading: &Heading,
-    comparison: &Comparison,
-    with_trees: bool,
-) -> serde_json::Result<String> {
-    let offsets = BOTH.map(|side| Offsets::new(comparison, side));
-    let reporter = Reporter { comparison, offsets };
-    let item = |mut item: super::items::Item| Item {
-        change: item.change,
-        spots: both(|side| {
-            item.spots[side]
-                .take()
-                .map(|spot| Spot { place: spot.place, span: reporter.span(side, spot.bytes) })
-        }),
-    };
-    let moves = comparison.moves().iter();
+pub(super) fn report(heading: &Heading, comparison: &Comparison, with_trees: bool) -> String {
+    let reporter = Reporter::new(comparison);
+    let [moved_out, moved_in] = BOTH
+        .map(|side| comparison.cross_moves[side].iter().map(|moved| between_files(moved, side)).collect());
     let report = Report {
         version: VERSION,
+        commit: heading.commit.as_deref(),
         status: heading.status,
         files: both(|side| {
             heading.present()[side]
@@ -134,20 +149,40 @@ pub(crate) fn report(
             .as_ref()
             .err()
             .map(|&why| Fallback { reason: code(why), message: why.to_string() }),
-        items: items(comparison).into_iter().map(item).collect(),
-        moves: moves.map(|moved| both(|side| reporter.span(side, moved.nodes[side].range()))).collect(),
-        hunks: hunks(comparison, 0).into_iter().filter_map(|hunk| reporter.marks(hunk)).collect(),
+        changes: reporter.changes(),
+        moved_out,
+        moved_in,
         trees: comparison.syntax.as_ref().ok().filter(|_| with_trees).map(|syntax| reporter.trees(syntax)),
     };
     // JSON allows these raw, but a terminal would obey them.
     let mut line = String::new();
-    for char in serde_json::to_string(&report)?.chars() {
+    for char in serialized(&report).chars() {
         match is_unseen(char) {
             true => line += &format!("\\u{:04x}", u32::from(char)),
             false => line.push(char),
         }
     }
-    Ok(line + "\n")
+    line + "\n"
+}
+
+/// What changed between the two ends of a move between files.
+pub(super) fn edits(comparison: &Comparison) -> String {
+    serialized(&Reporter::new(comparison).changes())
+}
+
+fn serialized(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("only a map whose keys are no strings can fail")
+}
+
+fn between_files(moved: &CrossMove, side: usize) -> MoveBetweenFiles<'_> {
+    let edits = || serde_json::from_str(moved.edits.as_ref()?).ok();
+    MoveBetweenFiles { ends: both(|own| spot_of(&moved.ends[own])), edits: (side == NEW).then(edits) }
+}
+
+fn spot_of(end: &End) -> Spot {
+    let bytes = [end.saved_bytes.start, end.saved_bytes.end];
+    let span = Span { bytes, lines: [end.lines.start + 1, end.lines.end] };
+    Spot { path: Some(end.path.clone()), place: end.place.clone(), span }
 }
 
 fn code(why: NoSyntax) -> &'static str {
@@ -156,6 +191,7 @@ fn code(why: NoSyntax) -> &'static str {
         NoSyntax::UnknownLanguage => "unknown_language",
         NoSyntax::Unparsable { .. } => "unparsable",
         NoSyntax::Limit(_) => "limit",
+        NoSyntax::LargeJson => "large_json",
         NoSyntax::Bug => "bug",
     }
 }
@@ -166,6 +202,32 @@ struct Reporter<'a> {
 }
 
 impl<'a> Reporter<'a> {
+    fn new(comparison: &'a Comparison<'a>) -> Self {
+        Reporter { comparison, offsets: BOTH.map(|side| Offsets::new(comparison, side)) }
+    }
+
+    fn changes(&self) -> Changes<'a> {
+        let comparison = self.comparison;
+        let between_files = comparison.cross_moves.into_iter().flatten().map(|moved| Item {
+            change: Change::Moved,
+            spots: both(|side| Some(spot_of(&moved.ends[side]))),
+        });
+        let moves = comparison.moves().iter();
+        Changes {
+            items: items(comparison).into_iter().map(|item| self.item(item)).chain(between_files).collect(),
+            moves: moves.map(|moved| both(|side| self.span(side, moved.nodes[side].range()))).collect(),
+            hunks: hunks(comparison, 0).into_iter().filter_map(|hunk| self.marks(hunk)).collect(),
+        }
+    }
+
+    fn item(&self, mut item: super::items::Item) -> Item {
+        let spots = both(|side| {
+            let spot = item.spots[side].take()?;
+            Some(Spot { path: None, place: spot.place, span: self.span(side, spot.bytes) })
+        });
+        Item { change: item.change, spots }
+    }
+
     fn bytes(&self, side: usize, bytes: Range<usize>) -> [usize; 2] {
         [bytes.start, bytes.end].map(|at| self.offsets[side].saved(at))
     }
@@ -180,8 +242,8 @@ impl<'a> Reporter<'a> {
             let lines = &self.comparison.lines[side];
             let cells = hunk.rows.iter().filter_map(|row| row.cells[side]);
             let own = cells.filter(|cell| matches!(cell, Cell::Line(_)));
-            let ranges =
-                own.flat_map(|cell| self.comparison.matching.marks_on_line(side, lines, cell.line()));
+            let shown = own.map(|cell| hunk.window.bytes_of(side, lines, cell.line()));
+            let ranges = shown.flat_map(|bytes| self.comparison.matching.marks_on_line(side, lines, bytes));
             let text = |range: &Range<usize>| String::from_utf8_lossy(&lines.text()[range.clone()]);
             ranges.map(|range| Mark { text: text(&range), span: self.span(side, range) }).collect()
         });
@@ -193,9 +255,9 @@ impl<'a> Reporter<'a> {
         let is_listed = |node: &Node| {
             node.role() != Role::Separator && (node.parent().is_none() || !node.range().is_empty())
         };
-        let listed = syntax.trees.map(|tree| tree.root().descendants().filter(is_listed).collect::<Vec<_>>());
+        let listed = syntax.roots.map(|root| root.descendants().filter(is_listed).collect::<Vec<_>>());
         let indices = BOTH.map(|side| {
-            let mut indices = vec![0; syntax.trees[side].len()];
+            let mut indices = vec![0; syntax.roots[side].tree.len()];
             listed[side].iter().enumerate().for_each(|(index, node)| indices[node.id as usize] = index);
             indices
         });

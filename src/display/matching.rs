@@ -30,9 +30,8 @@ impl Matching {
         &rest[..rest.partition_point(|mark| mark.start < bytes.end)]
     }
 
-    /// The marks on one line, joined where only spaces part them.
-    pub fn marks_on_line(&self, side: usize, lines: &Lines, line: usize) -> Vec<Range<usize>> {
-        let bytes = lines.bytes(line..line + 1);
+    /// The marks on a line, or on some bytes of one, joined where only spaces part them.
+    pub fn marks_on_line(&self, side: usize, lines: &Lines, bytes: Range<usize>) -> Vec<Range<usize>> {
         let mut joined: Vec<Range<usize>> = Vec::new();
         for mark in self.marks_in(side, bytes.clone()) {
             let mark = mark.start.max(bytes.start)..mark.end.min(bytes.end);

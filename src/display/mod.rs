@@ -12,14 +12,23 @@
 //! The result is a `matching`. From it `rows` lines up the two versions, `hunks` picks the rows worth
 //! showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
 //! that for a person, a line at a time through `ink`, and [`json`] for a program, with `offsets` into the files.
+//! `highlight` gives code its colours. Large JSON takes a shorter way, through `values`.
+//!
+//! A [`view`] does all this for many files at once. It collects the `loose` code that each lost or gained,
+//! matches that `across` the files, and shows each match as a `cross_move`.
 
+mod across;
 mod brackets;
+pub(crate) mod commit;
 pub(crate) mod comparison;
+mod cross_move;
 pub(crate) mod heading;
+mod highlight;
 mod hunks;
 mod ink;
 mod items;
-pub(crate) mod json;
+mod json;
+mod loose;
 mod matching;
 mod offsets;
 mod options;
@@ -32,7 +41,9 @@ pub(crate) mod screen;
 mod sliding;
 mod spacing;
 mod structure;
+mod values;
 mod versions;
+pub(crate) mod view;
 
 use heading::Heading;
 pub use options::DiffOptions;

@@ -4,11 +4,11 @@ use bstr::ByteSlice;
 
 use super::brackets::is_bracket;
 use super::matching::Link;
-use super::versions::{BOTH, NEW};
+use super::versions::{BOTH, NEW, OLD};
 use crate::diff::{Edit, EditTrees};
 use crate::syntax::keys::{Key, set_rule};
 use crate::syntax::profile::Order;
-use crate::syntax::{Node, Role, Tree};
+use crate::syntax::{Node, Role};
 use crate::text::words::is_word_byte;
 
 /// Nameless code with fewer visible bytes reads better as removed and added than as moved.
@@ -43,16 +43,34 @@ pub(super) struct Pairing<'a> {
     /// Move `n` opens scope `n + 1`.
     pub moves: Vec<Move<'a>>,
     pub rehomed: Vec<Rehomed<'a>>,
+    has_cross_moves: bool,
 }
 
 impl<'a> Pairing<'a> {
-    /// Also returns the links of each scope.
-    pub fn read(trees: [&'a Tree<'a>; 2], edits: &EditTrees<'a>, file_name: &str) -> (Self, Vec<Vec<Link>>) {
-        let fates = trees.map(|tree| vec![Fate::Alone; tree.len()]);
-        let pairing = Pairing { fates, moves: Vec::new(), rehomed: Vec::new() };
-        let mut reader = Reader { edits, file_name, pairing, links: vec![Vec::new()] };
-        reader.pair(trees.map(Tree::root), 0);
+    /// Also returns the links of each scope. The entries that are `elsewhere` moved from or to another file,
+    /// so nothing in them is paired here. They are in the order of the text.
+    pub fn read(
+        roots: [Node<'a>; 2],
+        elsewhere: [&[Node<'a>]; 2],
+        edits: &EditTrees<'a>,
+        file_name: &str,
+    ) -> (Self, Vec<Vec<Link>>) {
+        let mut fates = roots.map(|root| vec![Fate::Alone; root.tree.len()]);
+        for side in BOTH {
+            elsewhere[side].iter().for_each(|entry| fates[side][entry.id as usize] = Fate::Linked);
+            // What is around the compared nodes neither came nor went.
+            roots[side].ancestors().for_each(|outer| fates[side][outer.id as usize] = Fate::Paired);
+        }
+        let has_cross_moves = elsewhere.iter().any(|entries| !entries.is_empty());
+        let pairing = Pairing { fates, moves: Vec::new(), rehomed: Vec::new(), has_cross_moves };
+        let mut reader = Reader { edits, elsewhere, file_name, pairing, links: vec![Vec::new()] };
+        reader.pair(roots, 0);
         (reader.pairing, reader.links)
+    }
+
+    /// Within the file, or between it and another.
+    pub fn has_moves(&self) -> bool {
+        self.has_cross_moves || !self.moves.is_empty()
     }
 
     pub fn fate(&self, side: usize, node: Node) -> Fate {
@@ -62,6 +80,7 @@ impl<'a> Pairing<'a> {
 
 struct Reader<'r, 'a> {
     edits: &'r EditTrees<'a>,
+    elsewhere: [&'r [Node<'a>]; 2],
     file_name: &'r str,
     pairing: Pairing<'a>,
     links: Vec<Vec<Link>>,
@@ -115,8 +134,11 @@ impl<'a> Reader<'_, 'a> {
 
     /// `around` is the nearest pair above `old`, whose new node is used up as far as byte `done`.
     fn visit(&mut self, old: Node<'a>, around: [Node<'a>; 2], scope: usize, done: &mut usize) {
+        if self.is_elsewhere(OLD, old) {
+            return;
+        }
         let edit = self.edits.old.edit(old);
-        let Some(new) = edit.partner() else {
+        let Some(new) = edit.partner().filter(|&new| !self.is_elsewhere(NEW, new)) else {
             return old.parts().for_each(|part| self.visit(part, around, scope, done));
         };
         let nodes = [old, new];
@@ -136,6 +158,12 @@ impl<'a> Reader<'_, 'a> {
             self.links.push(Vec::new());
             self.pair(nodes, self.links.len() - 1);
         }
+    }
+
+    fn is_elsewhere(&self, side: usize, node: Node) -> bool {
+        let entries = self.elsewhere[side];
+        let next = entries.get(entries.partition_point(|entry| entry.end() <= node.start()));
+        next.is_some_and(|entry| entry.contains(node))
     }
 
     fn order_is_free(&self, entry: Node) -> bool {

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::matching::Link;
 use super::pairing::{Fate, Pairing};
 use super::versions::BOTH;
-use crate::syntax::{Node, NodeId, Role, Tree};
+use crate::syntax::{Node, NodeId, Role};
 use crate::text::lines::{indentation, later_margin};
 use crate::text::words::is_word_byte;
 
@@ -41,7 +41,7 @@ pub(super) struct Gap<'a> {
 }
 
 pub(super) fn between_links<'a>(
-    trees: [&'a Tree<'a>; 2],
+    roots: [Node<'a>; 2],
     pairing: &Pairing<'a>,
     links: &[Vec<Link>],
 ) -> Vec<Gap<'a>> {
@@ -49,7 +49,7 @@ pub(super) fn between_links<'a>(
     for side in BOTH {
         let scopes: HashMap<NodeId, usize> =
             pairing.moves.iter().zip(1..).map(|(moved, scope)| (moved.nodes[side].id, scope)).collect();
-        let mut pending = vec![(trees[side].root(), 0)];
+        let mut pending = vec![(roots[side], 0)];
         while let Some((node, outer)) = pending.pop() {
             if pairing.fate(side, node) == Fate::Linked || node.range().is_empty() {
                 continue;

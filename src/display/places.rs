@@ -51,7 +51,7 @@ impl<'a> Places<'a> {
     }
 
     pub fn path_at(&self, side: usize, bytes: Range<usize>) -> Path<'a> {
-        self.path(self.syntax.trees[side].covering(bytes))
+        self.path(self.syntax.roots[side].tree.covering(bytes))
     }
 
     /// A path of the old version, with the new names and places of the entries that stayed.
@@ -93,7 +93,7 @@ impl<'a> Places<'a> {
     }
 
     fn join(&self, labels: impl Iterator<Item = String>) -> String {
-        self.syntax.trees[0].grammar.profile.place(&labels.collect::<Vec<_>>())
+        self.syntax.roots[0].grammar().profile.place(&labels.collect::<Vec<_>>())
     }
 }
 

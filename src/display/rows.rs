@@ -17,11 +17,16 @@ pub(super) enum Cell {
         index: usize,
         line: usize,
     },
+    /// Stands for all the lines that are in another file in the other version.
+    CrossMoved {
+        index: usize,
+        line: usize,
+    },
 }
 
 impl Cell {
     pub fn line(self) -> usize {
-        let (Cell::Line(line) | Cell::Moved { line, .. }) = self;
+        let (Cell::Line(line) | Cell::Moved { line, .. } | Cell::CrossMoved { line, .. }) = self;
         line
     }
 }
@@ -84,14 +89,22 @@ impl<'c> Aligner<'c> {
 
     fn cells(&self, side: usize, moved: Option<usize>) -> Vec<Cell> {
         let lines_of = |index: usize| self.comparison.lines_of(side, self.moves[index].nodes[side].range());
-        let Range { start: mut line, end } = moved.map_or(0..self.comparison.lines[side].len(), lines_of);
+        let Range { start: mut line, end } = moved.map_or_else(|| self.comparison.extent(side), lines_of);
+        let cross_moves = self.comparison.cross_moves[side];
         let mut cells = Vec::new();
         while line < end {
             let starting = self.starting[side].get(&line).map_or(&[][..], Vec::as_slice);
             let inner = starting.iter().position(|&index| Some(index) == moved).map_or(0, |own| own + 1);
-            let index = starting.get(inner).copied();
-            cells.push(index.map_or(Cell::Line(line), |index| Cell::Moved { index, line }));
-            line = index.map_or(line + 1, |index| lines_of(index).end);
+            let crossing = cross_moves.binary_search_by_key(&line, |moved| moved.ends[side].lines.start);
+            let (cell, next_line) = match (starting.get(inner), crossing) {
+                (Some(&index), _) => (Cell::Moved { index, line }, lines_of(index).end),
+                (None, Ok(index)) => {
+                    (Cell::CrossMoved { index, line }, cross_moves[index].ends[side].lines.end)
+                }
+                (None, Err(_)) => (Cell::Line(line), line + 1),
+            };
+            cells.push(cell);
+            line = next_line;
         }
         cells
     }
@@ -139,6 +152,7 @@ impl<'c> Aligner<'c> {
             Some(Cell::Line(line)) => self.comparison.is_marked(side, line),
             // An item's name says what moved. For other code, only its surroundings can.
             Some(Cell::Moved { index, .. }) => !self.moves[index].is_named && !self.moves[index].within_set,
+            Some(Cell::CrossMoved { .. }) => true,
             None => false,
         };
         Row { cells, changed: is_changed(OLD) || is_changed(NEW) }

@@ -15,22 +15,22 @@ use crate::syntax::{Node, Tree};
 
 /// `ends_line` says whether each file was saved with a final newline, which its tree always has.
 pub(super) fn mark_changes<'a>(
-    trees: [&'a Tree<'a>; 2],
+    roots: [Node<'a>; 2],
     edits: &EditTrees<'a>,
     language: Language,
     ends_line: [bool; 2],
     matching: &mut Matching,
 ) {
     let language = language.name();
-    for old in trees[OLD].nodes().filter(|node| node.is_entry()) {
+    for old in roots[OLD].descendants().filter(|node| node.is_entry()) {
         let found = edits.old.partner(old).and_then(|new| significant_separator([old, new], language));
         if let Some((side, separator)) = found {
             matching.marks[side].push(separator.range());
         }
     }
-    for old in trees[OLD].root().leaves() {
+    for old in roots[OLD].leaves() {
         let old_spaces = significant_spaces(old, language, ends_line[OLD]);
-        let new = (!old_spaces.is_empty()).then(|| linked_leaf(old, trees[NEW], matching)).flatten();
+        let new = (!old_spaces.is_empty()).then(|| linked_leaf(old, roots[NEW].tree, matching)).flatten();
         if let Some(new) = new.filter(|new| new.hash() == old.hash()) {
             for spaces in old_spaces.iter().zip(&significant_spaces(new, language, ends_line[NEW])) {
                 mark_difference([old, new], spaces.into(), matching);

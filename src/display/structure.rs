@@ -8,11 +8,12 @@ use super::pairing::{Pairing, Rehomed};
 use super::versions::{BOTH, NEW, OLD};
 use crate::syntax::{Kind, Node, Role, Tree};
 
-pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut Matching) {
+pub(super) fn mark_changes<'a>(roots: [Node<'a>; 2], pairing: &Pairing<'a>, matching: &mut Matching) {
+    let trees = roots.map(|root| root.tree);
     let mut marks = [Vec::new(), Vec::new()];
     if trees[OLD].grammar.profile.has_offside_rule() {
         for (scope, links) in matching.links.iter().enumerate() {
-            let origin = scope.checked_sub(1).map(|index| pairing.moves[index].nodes);
+            let origin = scope.checked_sub(1).map_or(roots, |index| pairing.moves[index].nodes);
             for (side, added) in links.iter().filter_map(|link| added_indentation(trees, link, origin)) {
                 marks[side].push(added);
             }
@@ -27,9 +28,8 @@ pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut 
             BOTH.into_iter().for_each(|side| marks[side].extend(nodes[side].code().next().map(Node::range)));
         }
     }
-    let has_changes =
-        matching.has_marks() || !pairing.moves.is_empty() || marks.iter().any(|new| !new.is_empty());
-    if !has_changes && let Some(nodes) = first_difference(trees) {
+    let has_changes = matching.has_marks() || pairing.has_moves() || marks.iter().any(|new| !new.is_empty());
+    if !has_changes && let Some(nodes) = first_difference(roots) {
         BOTH.into_iter().for_each(|side| marks[side].extend(nodes[side].code().next().map(Node::range)));
     }
     matching.marks.iter_mut().zip(marks).for_each(|(all, new)| all.extend(new));
@@ -37,21 +37,16 @@ pub(super) fn mark_changes(trees: [&Tree; 2], pairing: &Pairing, matching: &mut 
 }
 
 /// If the linked text starts a line that entered or left a block: the deeper version, and the indentation
-/// that only it has. Depth counts from `origin`, the moved node that holds the link.
+/// that only it has. Depth counts from `origin`, the root or moved node that holds the link.
 ///
 /// The text of a link is the same in both versions, so only its first line can have been indented anew.
-fn added_indentation(
-    trees: [&Tree; 2],
-    link: &Link,
-    origin: Option<[Node; 2]>,
-) -> Option<(usize, Range<usize>)> {
+fn added_indentation(trees: [&Tree; 2], link: &Link, origin: [Node; 2]) -> Option<(usize, Range<usize>)> {
     let tokens = BOTH.map(|side| trees[side].covering(link[side].start..link[side].start + 1));
     if !BOTH.into_iter().all(|side| tokens[side].start() == link[side].start && tokens[side].starts_line()) {
         return None;
     }
     let depth = |side: usize| {
-        let inside =
-            tokens[side].ancestors().take_while(|&node| origin.is_none_or(|origin| node != origin[side]));
+        let inside = tokens[side].ancestors().take_while(|&node| node != origin[side]);
         inside.filter(|node| node.list_rule().is_some_and(|list| list.offside)).count()
     };
     let margins = tokens.map(|token| token.line_prefix().len());
@@ -84,16 +79,21 @@ fn follows_mark(node: Node, side: usize, matching: &Matching) -> bool {
 }
 
 /// The first nodes that tell the trees apart, but for the grouping that follows layout.
-fn first_difference<'a>(trees: [&'a Tree<'a>; 2]) -> Option<[Node<'a>; 2]> {
-    if trees[OLD].root().hash() == trees[NEW].root().hash() {
+fn first_difference(roots: [Node<'_>; 2]) -> Option<[Node<'_>; 2]> {
+    if roots[OLD].hash() == roots[NEW].hash() {
         return None;
     }
     let is_grouping = |node: &Node| matches!(node.kind(), Kind::ENTRY | Kind::RUN);
-    let [old, new] = trees.map(|tree| {
-        let nodes = tree.root().descendants().filter(move |node| !is_grouping(node));
+    let [old, new] = roots.map(|root| {
+        let nodes = root.descendants().filter(move |node| !is_grouping(node));
         nodes.filter(|node| !matches!(node.role(), Role::Comment | Role::Separator))
     });
-    let depth = |node: Node| node.ancestors().filter(|outer| !is_grouping(outer)).count();
+    let depth = |node: Node| {
+        node.ancestors()
+            .take_while(|outer| !roots.contains(outer))
+            .filter(|outer| !is_grouping(outer))
+            .count()
+    };
     old.zip(new)
         .find(|&(old, new)| old.kind_name() != new.kind_name() || depth(old) != depth(new))
         .map(<[_; 2]>::from)

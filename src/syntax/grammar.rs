@@ -241,8 +241,13 @@ mod tests {
             let (grammar, own) = (language.grammar(), language.own_profile());
             let (mut kinds, mut fields) = mentions(&own);
             let highlight = &language.highlight_rules()[0];
-            let colored =
-                [&highlight.keywords, &highlight.constants, &highlight.types, &highlight.functions, &highlight.keys];
+            let colored = [
+                &highlight.keywords,
+                &highlight.constants,
+                &highlight.types,
+                &highlight.functions,
+                &highlight.keys,
+            ];
             kinds.extend(colored.into_iter().flatten().map(String::as_str));
             fields.extend(highlight.key_fields.iter().map(String::as_str));
             kinds.retain(|kind| !grammar.traits.iter().any(|traits| traits.name == *kind));

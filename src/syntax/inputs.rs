@@ -181,7 +181,9 @@ pub(crate) fn parse_pair<'t>(
     if detail != Detail::Everywhere {
         let margin = if let Detail::AroundChanges(lines) = detail { lines } else { 0 };
         let touches = hunks.iter().map(|hunk| {
-            Touch::at(hunk.old.start.saturating_sub(margin)..hunk.old.end.saturating_add(margin).min(old.len()))
+            Touch::at(
+                hunk.old.start.saturating_sub(margin)..hunk.old.end.saturating_add(margin).min(old.len()),
+            )
         });
         let mut folds = Folds::find(old, language, touches, &[]);
         let trees = folds.parse_versions(&versions, file_name)?;

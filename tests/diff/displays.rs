@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::sandbox::Sandbox;
 use crate::{diff, marks};
 
 const DISPLAYS: [&[&str]; 3] =
@@ -35,9 +36,49 @@ fn every_case_in_every_display() {
 fn in_color() {
     let (file, versions) = case("tokens");
     let shown = ["inline", "side-by-side"].map(|display| {
-        diff(&file, versions.each_ref(), &["--color=always", "--width=120", "-U1", "--display", display]).out
+        diff(
+            &file,
+            versions.each_ref(),
+            &["--color=always", "--width=120", "--theme=neutral", "-U1", "--display", display],
+        )
+        .out
     });
     insta::assert_snapshot!(shown.concat().replace('\x1b', "␛"));
+}
+
+#[test]
+fn on_a_known_background_the_marks_are_tints() {
+    let sandbox = Sandbox::outside();
+    sandbox.write("old.rs", "fn dig() -> u8 {\n    sow(\"pea\", 1) // Deep.\n}\n");
+    sandbox.write("new.rs", "const ROWS: Row = 4;\nfn dig() -> u8 {\n    sow(\"pea\", 2) // Deep.\n}\n");
+    let show = |(theme, colors)| {
+        let flags = ["diff", "--color=always", "--width=40", "--theme", theme, "old.rs", "new.rs"];
+        format!("$ {theme} {colors}\n{}", sandbox.with("COLORTERM", colors).pleach(&flags).exits(0).out)
+    };
+    let looks = [("dark", "truecolor"), ("dark", "256"), ("light", "truecolor"), ("light", "256")];
+    insta::assert_snapshot!(looks.map(show).concat().replace('\x1b', "␛"));
+}
+
+#[test]
+fn color_changes_nothing_but_the_look() {
+    for folder in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/diff/cases")).unwrap() {
+        let (file, versions) = case(folder.unwrap().file_name().to_str().unwrap());
+        let lines = |color| -> Vec<String> {
+            let shown = diff(&file, versions.each_ref(), &["--theme=dark", "--width=100", color]).out;
+            let plain = anstream::adapter::strip_str(&shown).to_string();
+            let is_carets = |line: &&str| line.contains('^') && line.trim_matches([' ', '^']).is_empty();
+            plain.lines().filter(|line| !is_carets(line)).map(|line| line.trim_end().into()).collect()
+        };
+        assert_eq!(lines("--color=always"), lines("--color=never"));
+    }
+}
+
+#[test]
+fn context_that_the_diff_need_not_parse_has_its_colors() {
+    let others: String = (0..40).map(|number| format!("const ROW_{number}: u8 = {number};\n")).collect();
+    let with = |value| format!("{others}fn dig() {{ sow({value}) }}\n");
+    let shown = diff("a.rs", [with(1), with(2)], &["--color=always", "--theme=dark", "-U9"]).out;
+    assert_eq!(shown.matches("\x1b[38;5;183mconst").count(), 9, "{shown}");
 }
 
 #[test]

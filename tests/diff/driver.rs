@@ -109,7 +109,7 @@ fn a_link_is_not_read_as_code() {
     sandbox.commit();
     std::fs::remove_file(&link).unwrap();
     std::os::unix::fs::symlink(" 1", &link).unwrap();
-    sandbox.git(&["diff"]).exits(0).says("link.json: by lines");
+    sandbox.git(&["diff"]).exits(0).says("link.json: symbolic link").says("+  1");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Runs `pleach diff` and `pleach diff-driver`, by themselves and through real git.
+//! Runs `pleach diff`, `pleach show` and `pleach diff-driver`, by themselves and through real git.
 
 #![cfg(all(feature = "rust", feature = "json"))]
 
@@ -7,11 +7,17 @@ mod displays;
 mod driver;
 mod hides_nothing;
 mod json;
+mod large_json;
 mod layout;
+mod moves;
+#[cfg(target_os = "linux")]
+mod pager;
 mod patches;
+mod revisions;
 #[allow(dead_code, reason = "the tests of the other commands use the rest")]
 #[path = "../commands/sandbox.rs"]
 mod sandbox;
+mod show;
 mod terminal;
 
 use sandbox::{Run, Sandbox};
@@ -37,4 +43,13 @@ fn marks(name: &str, versions: [impl AsRef<[u8]>; 2]) -> [Vec<String>; 2] {
             report["hunks"].as_array().unwrap().iter().flat_map(|hunk| hunk[side].as_array().unwrap());
         marks.map(|mark| mark["text"].as_str().unwrap().to_owned()).collect()
     })
+}
+
+/// The lines of a diff that name its files, without their sign.
+fn headings(run: Run) -> Vec<String> {
+    run.exits(0).out.lines().filter_map(|line| line.strip_prefix("══ ")).map(String::from).collect()
+}
+
+fn json_lines(run: Run) -> Vec<serde_json::Value> {
+    run.exits(0).out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }

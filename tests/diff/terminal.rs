@@ -31,6 +31,27 @@ fn color_follows_the_flag_then_the_environment_then_git() {
 }
 
 #[test]
+fn the_theme_follows_the_flag_then_the_config_then_the_environment() {
+    let sandbox = Sandbox::repository().with("COLORFGBG", "");
+    sandbox.write("a.json", "[1]");
+    sandbox.write("b.json", "[2]");
+    let show = |sandbox: &Sandbox, flags: &[&str]| {
+        sandbox.pleach(&[&["diff", "--color=always", "a.json", "b.json"], flags].concat()).exits(0)
+    };
+    let [neutral, dark, light] =
+        ["neutral", "dark", "light"].map(|theme| show(&sandbox, &["--theme", theme]).out);
+    assert!(neutral != dark && dark != light);
+    assert_eq!(show(&sandbox, &[]).out, neutral);
+    let announced = sandbox.with("COLORFGBG", "0;15");
+    assert_eq!(show(&announced, &[]).out, light);
+    sandbox.git(&["config", "pleach.theme", "dark"]).exits(0);
+    assert_eq!(show(&announced, &[]).out, dark);
+    assert_eq!(show(&announced, &["--theme=auto"]).out, light);
+    sandbox.git(&["config", "pleach.theme", "drak"]).exits(0);
+    assert_eq!(show(&sandbox, &[]).says("ignoring pleach.theme=drak").out, neutral);
+}
+
+#[test]
 fn a_pager_has_the_width_that_git_measured() {
     let sandbox = Sandbox::outside().with("GIT_PAGER_IN_USE", "true").with("COLUMNS", "160");
     sandbox.write("a.json", "[1]");

@@ -1,14 +1,15 @@
-//! How the text for a person looks: its layout and its colours.
+//! How the text for a person looks: its layout, and the colours of all but code.
 
 use anstyle::{AnsiColor, Style};
+
+use super::theme::Theme;
 
 /// From this many columns on, two versions fit side by side.
 pub(super) const WIDE: usize = 130;
 pub(super) const FILE: Style = Style::new().bold();
 pub(super) const PLACE: Style = AnsiColor::Cyan.on_default();
 pub(super) const MOVED: Style = AnsiColor::Magenta.on_default();
-/// What was removed, and what was added.
-pub(super) const SIDES: [Style; 2] = [AnsiColor::Red.on_default(), AnsiColor::Green.on_default()];
+pub(super) const COMMIT: Style = AnsiColor::Yellow.on_default();
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -26,13 +27,21 @@ pub(crate) struct Screen {
     /// How many unchanged lines stand around a change.
     pub context: usize,
     pub color: bool,
+    pub theme: Theme,
     /// One line an item, and no code.
     pub summary: bool,
 }
 
 impl Default for Screen {
     fn default() -> Self {
-        Screen { layout: Layout::Auto, width: None, context: 3, color: false, summary: false }
+        Screen {
+            layout: Layout::Auto,
+            width: None,
+            context: 3,
+            color: false,
+            theme: Theme::default(),
+            summary: false,
+        }
     }
 }
 

@@ -1,0 +1,127 @@
+//! Prints the files of `diff` and `show` in order, and keeps their exit status.
+
+use anyhow::Result;
+
+use super::diff_view::{self, View};
+use super::flags::language_named;
+use super::output::Output;
+use super::status::Status;
+use super::terminal;
+use crate::display::view::ChangedFile;
+use crate::git::Repository;
+use crate::{Difference, Language};
+
+/// Files are read and compared in batches of at most this size, which bounds the memory and the wait for
+/// the first line. Moves are found within a batch.
+const MAX_BATCH_FILES: usize = 2000;
+const MAX_BATCH_BYTES: usize = 128 << 20;
+
+/// The flags that `diff` and `show` share.
+#[derive(clap::Args)]
+#[group(id = "printer")]
+pub(super) struct Flags {
+    /// The language, whatever a file's name
+    #[arg(long, value_parser = language_named)]
+    language: Option<Language>,
+    /// Exit with 1 if more than the layout differs
+    #[arg(long)]
+    exit_code: bool,
+    /// Do not start git's pager on a terminal
+    #[arg(long, short = 'P')]
+    no_pager: bool,
+    #[command(flatten)]
+    view: diff_view::Flags,
+}
+
+pub(super) struct Printer<'f> {
+    flags: &'f Flags,
+    pub view: View,
+    /// Whether code that moved between files is shown as moved.
+    pub finds_moves: bool,
+    output: Output,
+    /// Something was written, and its last line is not blank.
+    is_mid_paragraph: bool,
+    status: Status,
+    /// A pager would hide them, so they are told when it has ended.
+    errors: Vec<anyhow::Error>,
+}
+
+impl<'f> Printer<'f> {
+    /// `git_command` is the one whose pager it uses.
+    pub fn new(flags: &'f Flags, git_command: &str, repository: Option<&Repository>) -> Self {
+        let view = flags.view.settle(repository);
+        let output =
+            if flags.no_pager { Output::unpaged() } else { Output::paged_like(git_command, repository) };
+        Printer {
+            flags,
+            view,
+            finds_moves: true,
+            output,
+            is_mid_paragraph: false,
+            status: Status::Done,
+            errors: Vec::new(),
+        }
+    }
+
+    pub fn text(&mut self, text: &str) -> Result<()> {
+        self.is_mid_paragraph = if text.is_empty() { self.is_mid_paragraph } else { !text.ends_with("\n\n") };
+        self.output.write(text)
+    }
+
+    /// Sets off what follows by one blank line.
+    pub fn separate(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.is_mid_paragraph) { self.output.write("\n") } else { Ok(()) }
+    }
+
+    /// A file that cannot be read is told, and the others are still shown.
+    pub fn files(&mut self, mut files: impl Iterator<Item = Result<ChangedFile>>) -> Result<()> {
+        while !self.is_done() {
+            let batch = self.next_batch(&mut files);
+            if batch.is_empty() {
+                break;
+            }
+            let shown =
+                if self.finds_moves { self.view.show_together(&batch) } else { self.view.show_each(&batch) };
+            for (file, shown) in batch.iter().zip(shown) {
+                let differs = shown.difference == Difference::Content || file.heading.differs();
+                self.status = self.status.max(Status::done_if(!(differs && self.flags.exit_code)));
+                self.text(&shown.text)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn next_batch(&mut self, files: &mut impl Iterator<Item = Result<ChangedFile>>) -> Vec<ChangedFile> {
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while batch.len() < MAX_BATCH_FILES && bytes < MAX_BATCH_BYTES {
+            match files.next() {
+                Some(Ok(mut file)) => {
+                    let forced = self.flags.language.filter(|_| file.heading.special_kind().is_none());
+                    file.options.language = forced.or(file.options.language);
+                    bytes += file.versions.iter().map(Vec::len).sum::<usize>();
+                    batch.push(file);
+                }
+                Some(Err(error)) => self.fail(error),
+                None => break,
+            }
+        }
+        batch
+    }
+
+    fn fail(&mut self, error: anyhow::Error) {
+        self.status = Status::Error;
+        self.errors.push(error);
+    }
+
+    /// Once the reader has left, only the exit status is still wanted.
+    pub fn is_done(&self) -> bool {
+        self.output.reader_left() && (!self.flags.exit_code || self.status != Status::Done)
+    }
+
+    pub fn finish(mut self) -> Status {
+        if let Err(error) = self.output.finish() {
+            self.fail(error);
+        }
+        self.errors.iter().map(terminal::tell_error).fold(self.status, Status::max)
+    }
+}

@@ -1,0 +1,25 @@
+//! Revisions and paths on the command line, and the repository that they are about.
+
+use std::ffi::OsString;
+
+use anyhow::{Result, anyhow};
+
+use crate::git::Repository;
+use crate::git::changes::Selection;
+
+/// `paths` are the words after `--`.
+pub(super) fn selection<'s>(revisions: &'s [OsString], paths: &'s [OsString]) -> Selection<'s> {
+    // A last `--` tells git that the words before it are revisions, and clap drops it.
+    let has_dashes = !paths.is_empty() || std::env::args_os().next_back().is_some_and(|last| last == "--");
+    Selection { revisions, paths: has_dashes.then_some(paths) }
+}
+
+/// Opens the repository while git answers a question, since each takes as long as a small diff.
+pub(super) fn open_while<T: Send>(ask_git: impl FnOnce() -> Result<T> + Send) -> Result<(Repository, T)> {
+    std::thread::scope(|scope| {
+        let answer = scope.spawn(ask_git);
+        let repository = Repository::find()?;
+        repository.config();
+        Ok((repository, answer.join().map_err(|_| anyhow!("pleach hit a bug"))??))
+    })
+}

@@ -1,0 +1,56 @@
+//! `pleach show`: commits, with what they changed.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+
+use anyhow::Result;
+use bstr::ByteSlice;
+
+use super::diff_printer::{Flags, Printer};
+use super::diff_view::View;
+use super::selection::{open_while, selection};
+use super::status::Status;
+use crate::git::changed_files::Reader;
+use crate::git::changes::Part;
+
+/// Show a commit and what it changed, by syntax
+///
+/// Reads revisions and paths as `git show` does. A merge is compared with its first parent. Exits with
+/// 0, or with 2 on an error.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  pleach show\n  pleach show v1.2 -- src\n  pleach show --summary main..topic"
+)]
+pub(super) struct Arguments {
+    /// Commits, tags or ranges [default: HEAD]
+    #[arg(value_name = "REVISION")]
+    revisions: Vec<OsString>,
+    /// Only these paths
+    #[arg(last = true, value_name = "PATH")]
+    paths: Vec<OsString>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let selection = selection(&arguments.revisions, &arguments.paths);
+    let (repository, parts) = open_while(|| selection.show(io::stdout().is_terminal()))?;
+    let reader = Reader::new(&repository);
+    let mut printer = Printer::new(&arguments.flags, "show", Some(&repository));
+    for part in &parts {
+        if printer.is_done() {
+            break;
+        }
+        if let View::Text(screen) = printer.view {
+            printer.separate()?;
+            printer.text(&match part {
+                Part::Commit(header, _) => screen.commit(header),
+                Part::Text(text) => screen.text(&text.to_str_lossy()),
+            })?;
+        }
+        if let Part::Commit(header, changes) = part {
+            printer.files(changes.iter().map(|change| reader.read(change, Some(&header.id))))?;
+        }
+    }
+    Ok(printer.finish())
+}

@@ -1,0 +1,137 @@
+//! Matches the code that some files lost with the code that others gained.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::loose::Loose;
+use super::versions::{BOTH, NEW, OLD};
+use crate::diff::shared_labels;
+use crate::syntax::limits::Budget;
+
+/// The share of their word pairs that two entries have in common, in percent. The same bytes score more.
+type Score = usize;
+const SAME_BYTES: Score = 101;
+
+/// How alike two entries must be. An equal name is evidence of its own.
+struct Threshold {
+    with_one_name: Score,
+    otherwise: Score,
+}
+
+/// Close matches come first. So a class that was split between two files moves method by method,
+/// and not as a whole into the file that got more of it.
+const ROUNDS: [Threshold; 2] =
+    [Threshold { with_one_name: 85, otherwise: 90 }, Threshold { with_one_name: 45, otherwise: 75 }];
+
+/// A loose entry, and the number of its file.
+#[derive(Clone, Copy)]
+pub(super) struct Placed<'l> {
+    pub file: usize,
+    pub loose: &'l Loose,
+}
+
+/// `files` has what each file lost and gained. No two matches overlap.
+pub(super) fn matches<'l>(files: &'l [[Vec<Loose>; 2]]) -> Vec<[Placed<'l>; 2]> {
+    let [mut lost, gained] = BOTH.map(|side| {
+        let placed = |(file, own): (usize, &'l [Vec<Loose>; 2])| {
+            own[side].iter().map(move |loose| Placed { file, loose })
+        };
+        files.iter().enumerate().flat_map(placed).collect::<Vec<_>>()
+    });
+    // What holds other entries is tried before them.
+    lost.sort_by_key(|placed| Reverse(placed.loose.end.bytes.len()));
+    let mut matcher = Matcher::new(gained);
+    let mut found = Vec::new();
+    for threshold in &ROUNDS {
+        for &old in &lost {
+            if let Some(new) = matcher.home_of(old, threshold) {
+                matcher.take([old, new]);
+                found.push([old, new]);
+            }
+        }
+    }
+    found
+}
+
+struct Matcher<'l> {
+    /// By their number of words.
+    gained: Vec<Placed<'l>>,
+    by_label: HashMap<&'l str, Vec<Placed<'l>>>,
+    /// For the old versions and the new: from the file and start of each match to its end.
+    taken: [BTreeMap<(usize, usize), usize>; 2],
+    /// Once it is spent, only entries of one name and the same bytes match.
+    budget: Budget,
+}
+
+impl<'l> Matcher<'l> {
+    fn new(mut gained: Vec<Placed<'l>>) -> Self {
+        let mut by_label = HashMap::<&str, Vec<Placed>>::default();
+        for &placed in &gained {
+            if let Some(label) = &placed.loose.label {
+                by_label.entry(label).or_default().push(placed);
+            }
+        }
+        gained.sort_by_key(|placed| placed.loose.word_pairs.len());
+        Matcher { gained, by_label, taken: Default::default(), budget: Budget::new() }
+    }
+
+    fn home_of(&self, old: Placed<'l>, threshold: &Threshold) -> Option<Placed<'l>> {
+        if !self.is_free(OLD, old) {
+            return None;
+        }
+        let namesakes = old.loose.label.as_deref().and_then(|label| self.by_label.get(label));
+        let namesake = self.best(old, namesakes.into_iter().flatten(), threshold.with_one_name);
+        namesake.or_else(|| {
+            self.budget.check().ok()?;
+            let others = self.of_like_size(old, threshold.otherwise).iter();
+            self.best(old, others.filter(|new| new.loose.kind == old.loose.kind), threshold.otherwise)
+        })
+    }
+
+    /// The gained entries whose size allows a score of `least`.
+    fn of_like_size(&self, old: Placed, least: Score) -> &[Placed<'l>] {
+        let size = old.loose.word_pairs.len();
+        let (smallest, largest) = (size * least / (200 - least), size * (200 - least) / least);
+        let start = self.gained.partition_point(|new| new.loose.word_pairs.len() < smallest);
+        &self.gained[start..self.gained.partition_point(|new| new.loose.word_pairs.len() <= largest)]
+    }
+
+    fn best<'c>(
+        &self,
+        old: Placed,
+        candidates: impl Iterator<Item = &'c Placed<'l>>,
+        least: Score,
+    ) -> Option<Placed<'l>>
+    where
+        'l: 'c,
+    {
+        let fits = |new: &Placed| {
+            new.file != old.file && new.loose.language == old.loose.language && self.is_free(NEW, *new)
+        };
+        let scored = candidates.copied().filter(fits).map(|new| (self.score(old.loose, new.loose), new));
+        let best = scored.filter(|&(score, _)| score >= least).min_by_key(|&(score, _)| Reverse(score));
+        best.map(|(_, new)| new)
+    }
+
+    fn score(&self, old: &Loose, new: &Loose) -> Score {
+        let total = old.word_pairs.len() + new.word_pairs.len();
+        match old.text_hash == new.text_hash {
+            true => SAME_BYTES,
+            false if total == 0 || !self.budget.spend(total) => 0,
+            false => 200 * shared_labels(&old.word_pairs, &new.word_pairs) / total,
+        }
+    }
+
+    fn is_free(&self, side: usize, Placed { file, loose }: Placed) -> bool {
+        let last_before = self.taken[side].range((file, 0)..(file, loose.end.bytes.end)).next_back();
+        last_before.is_none_or(|(_, &end)| end <= loose.end.bytes.start)
+    }
+
+    fn take(&mut self, pair: [Placed; 2]) {
+        for (taken, Placed { file, loose }) in self.taken.iter_mut().zip(pair) {
+            taken.insert((file, loose.end.bytes.start), loose.end.bytes.end);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Says what each token is for the sake of its colour, from the tree that the diff has parsed anyway.
+
+use std::ops::Range;
+
+use crate::syntax::highlight_rules::HighlightRules;
+use crate::syntax::{Kind, Language, Node, Role, Tree};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Highlight {
+    Keyword,
+    Type,
+    Function,
+    Constant,
+    String,
+    Key,
+    Comment,
+}
+
+/// Some bytes of a line, counted from its start, and what they are.
+pub(super) struct Token {
+    pub bytes: Range<usize>,
+    pub highlight: Highlight,
+}
+
+pub(super) struct Highlighter {
+    rules: Vec<HighlightRules>,
+}
+
+impl Highlighter {
+    pub fn new(language: Language) -> Self {
+        Highlighter { rules: language.highlight_rules() }
+    }
+
+    /// The tokens of a line that have a colour, in order.
+    pub fn tokens(&self, tree: &Tree, line: Range<usize>) -> Vec<Token> {
+        let within = |at: usize| at.clamp(line.start, line.end) - line.start;
+        let token = |leaf: Node| {
+            Some(Token { highlight: self.of(leaf)?, bytes: within(leaf.start())..within(leaf.end()) })
+        };
+        tree.overlapping(line.clone()).filter_map(token).collect()
+    }
+
+    fn of(&self, leaf: Node) -> Option<Highlight> {
+        if leaf.role() == Role::Comment {
+            return Some(Highlight::Comment);
+        }
+        if matches!(leaf.kind(), Kind::FOLD | Kind::ERROR | Kind::TEXT) {
+            return None;
+        }
+        // A grammar often wraps a token in nodes that say more than it does.
+        let mut wrappers = leaf.ancestors().take_while(|outer| outer.range() == leaf.range());
+        wrappers.find_map(|node| self.by_rules(node)).or_else(|| self.by_form(leaf))
+    }
+
+    fn by_rules(&self, node: Node) -> Option<Highlight> {
+        let (kind, field) = (node.kind_name(), node.field_name().unwrap_or_default());
+        self.rules.iter().find_map(|rules| {
+            let lists = [
+                (&rules.key_fields, field, Highlight::Key),
+                (&rules.keys, kind, Highlight::Key),
+                (&rules.keywords, kind, Highlight::Keyword),
+                (&rules.constants, kind, Highlight::Constant),
+                (&rules.types, kind, Highlight::Type),
+                (&rules.functions, kind, Highlight::Function),
+            ];
+            let found = lists.into_iter().find(|(names, name, _)| names.iter().any(|own| own == name));
+            found.map(|(.., highlight)| highlight)
+        })
+    }
+
+    /// What holds in every language.
+    fn by_form(&self, leaf: Node) -> Option<Highlight> {
+        if leaf.traits().literal || leaf.traits().block {
+            return Some(Highlight::String);
+        }
+        let text = leaf.text();
+        let first = *text.strip_prefix(b"#").unwrap_or(text).first()?;
+        if !first.is_ascii_alphabetic() && first != b'_' {
+            return None;
+        }
+        let may_be_type = first.is_ascii_uppercase() && self.rules.iter().any(|own| own.capitalized_types);
+        match leaf.role() {
+            Role::Token => Some(Highlight::Keyword),
+            _ if text.iter().any(u8::is_ascii_whitespace) => None,
+            _ if may_be_type && text.iter().any(u8::is_ascii_lowercase) => Some(Highlight::Type),
+            _ if names_function(leaf) => Some(Highlight::Function),
+            _ if may_be_type => Some(Highlight::Constant),
+            _ => None,
+        }
+    }
+}
+
+/// Whether a name is that of a function or macro, where it is called or defined.
+fn names_function(name: Node) -> bool {
+    let is_called = matches!(name.tree.text[name.end()..], [b'(', ..] | [b'!', b'(' | b'[', ..]);
+    is_called || (name.field_name() == Some("name") && name.parent().is_some_and(|own| own.traits().function))
+}

@@ -1,0 +1,158 @@
+//! Compares two large JSON texts by their values, whatever the order of their keys.
+//!
+//! A syntax tree of some megabytes takes seconds to build, and once the keys are in another order there
+//! are no equal lines to skip. So each text is only read into an [`outline`], and the comparison
+//! descends where two hashes differ.
+
+mod outline;
+
+use std::collections::VecDeque;
+use std::fmt::Write;
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use foldhash::HashMap;
+
+use super::versions::{BOTH, NEW, OLD};
+use crate::text::lines::{hunks_between, myers};
+use outline::{Outline, Value};
+
+/// The keys by which a record in an array is known.
+const IDENTIFYING_KEYS: [&[u8]; 2] = [b"id", b"name"];
+
+#[derive(Default)]
+pub(super) struct Values {
+    /// In the order of the new version. What an object lost comes after its other changes.
+    pub changes: Vec<ValueChange>,
+    /// Some object has its keys in another order.
+    pub is_reordered: bool,
+}
+
+/// A value that was replaced, added or removed.
+pub(super) struct ValueChange {
+    /// Such as `beds[2].rows`.
+    pub place: String,
+    /// In the old version and the new, where it is there.
+    pub ends: [Option<ValueEnd>; 2],
+}
+
+pub(super) struct ValueEnd {
+    /// The value with its key.
+    pub bytes: Range<usize>,
+    /// What only this version has of that.
+    pub marked: Range<usize>,
+}
+
+/// `None` unless both are strict JSON.
+pub(super) fn compare_values(texts: [&[u8]; 2]) -> Option<Values> {
+    let (old, new) = rayon::join(|| Outline::read(texts[OLD]), || Outline::read(texts[NEW]));
+    let mut walk = Walk::default();
+    walk.compare([old?.root(), new?.root()]);
+    Some(walk.found)
+}
+
+#[derive(Default)]
+struct Walk {
+    found: Values,
+    /// Of the values that are being compared.
+    place: String,
+}
+
+/// From a value to one inside it.
+enum Step<'o> {
+    Key(&'o [u8]),
+    Index(usize),
+}
+
+impl Walk {
+    fn compare(&mut self, values @ [old, new]: [Value; 2]) {
+        match values.map(Value::bracket) {
+            _ if old.hash() == new.hash() => {
+                self.found.is_reordered |= old.ordered_hash() != new.ordered_hash();
+            }
+            [Some(b'{'), Some(b'{')] => self.compare_objects(values),
+            [Some(b'['), Some(b'[')] => self.compare_arrays(values),
+            _ => self.record(values.map(Some), Value::bytes),
+        }
+    }
+
+    fn record<'o>(&mut self, values: [Option<Value<'o>>; 2], marked: fn(Value<'o>) -> Range<usize>) {
+        let end = |value: Value<'o>| ValueEnd { bytes: value.bytes_with_key(), marked: marked(value) };
+        let ends = values.map(|value| value.map(end));
+        self.found.changes.push(ValueChange { place: self.place.clone(), ends });
+    }
+
+    fn descend(&mut self, step: Step, values: [Option<Value>; 2]) {
+        let outer = self.place.len();
+        let _ = match step {
+            Step::Key(key) if outer == 0 => write!(self.place, "{}", key.as_bstr()),
+            Step::Key(key) => write!(self.place, ".{}", key.as_bstr()),
+            Step::Index(index) => write!(self.place, "[{index}]"),
+        };
+        match values {
+            [Some(old), Some(new)] => self.compare([old, new]),
+            _ => self.record(values, Value::bytes_with_key),
+        }
+        self.place.truncate(outer);
+    }
+
+    fn compare_objects(&mut self, [old, new]: [Value; 2]) {
+        // A key may be there twice.
+        let mut unmatched = HashMap::<&[u8], VecDeque<Value>>::default();
+        old.children().for_each(|member| unmatched.entry(member.key()).or_default().push_back(member));
+        let mut last_start = 0;
+        for member in new.children() {
+            let partner = unmatched.get_mut(member.key()).and_then(VecDeque::pop_front);
+            if let Some(start) = partner.map(|partner| partner.bytes().start) {
+                self.found.is_reordered |= start < last_start;
+                last_start = start;
+            }
+            self.descend(Step::Key(member.key()), [partner, Some(member)]);
+        }
+        let mut removed: Vec<Value> = unmatched.into_values().flatten().collect();
+        removed.sort_by_key(|member| member.bytes().start);
+        removed.into_iter().for_each(|member| self.descend(Step::Key(member.key()), [Some(member), None]));
+    }
+
+    fn compare_arrays(&mut self, arrays: [Value; 2]) {
+        let elements = arrays.map(|array| array.children().collect::<Vec<_>>());
+        let ends = elements.each_ref().map(Vec::len);
+        let mut done = [0, 0];
+        for pair in pair_elements(&elements).into_iter().chain([ends]) {
+            for (&removed, at) in elements[OLD][done[OLD]..pair[OLD]].iter().zip(done[OLD]..) {
+                self.descend(Step::Index(at), [Some(removed), None]);
+            }
+            for (&added, at) in elements[NEW][done[NEW]..pair[NEW]].iter().zip(done[NEW]..) {
+                self.descend(Step::Index(at), [None, Some(added)]);
+            }
+            if pair != ends {
+                self.descend(Step::Index(pair[NEW]), BOTH.map(|side| Some(elements[side][pair[side]])));
+            }
+            done = pair.map(|at| at + 1);
+        }
+    }
+}
+
+/// The positions of the elements that are equal, and between those of the ones that are the same record.
+fn pair_elements([old, new]: &[Vec<Value>; 2]) -> Vec<[usize; 2]> {
+    let hashes = |elements: &[Value]| elements.iter().map(|element| element.hash()).collect::<Vec<_>>();
+    let identities = |elements: &[Value]| elements.iter().copied().map(identity).collect::<Vec<_>>();
+    let mut pairs = myers(&hashes(old), &hashes(new));
+    for hunk in hunks_between(pairs.clone(), (old.len(), new.len())) {
+        let alike = match (&old[hunk.old.clone()], &new[hunk.new.clone()]) {
+            ([_], [_]) => vec![(0, 0)],
+            (old, new) => myers(&identities(old), &identities(new)),
+        };
+        pairs.extend(alike.into_iter().map(|(old, new)| (hunk.old.start + old, hunk.new.start + new)));
+    }
+    pairs.sort_unstable();
+    pairs.into_iter().map(<[_; 2]>::from).collect()
+}
+
+/// Equal for two elements that may be versions of each other.
+fn identity(element: Value) -> (Option<u8>, Option<u64>) {
+    let member = |key: &&[u8]| element.children().find(|member| member.key() == *key);
+    let is_record = element.bracket() == Some(b'{');
+    let name = is_record.then(|| IDENTIFYING_KEYS.iter().find_map(member)).flatten();
+    (element.bracket(), name.map(Value::hash))
+}
