@@ -35,6 +35,7 @@ mod report;
 mod resolve;
 mod review;
 mod selection;
+mod setup_report;
 mod show;
 mod status;
 mod targets;

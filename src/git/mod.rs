@@ -31,6 +31,7 @@ pub(crate) mod external_diff;
 pub(crate) mod files;
 pub(crate) mod folders;
 pub(crate) mod index;
+pub(crate) mod install;
 pub(crate) mod merge_file;
 mod merge_settings;
 pub(crate) mod pager;

@@ -16,7 +16,7 @@ fn each_scope_can_be_repeated_and_taken_out_without_a_trace() {
             let sandbox = Sandbox::repository();
             others.inspect(|text| sandbox.write(file, text));
             let before = sandbox.at("..").snapshot();
-            let run = |command| sandbox.pleach(&[&[command], flags].concat()).exits(0);
+            let run = |command| sandbox.pleach(&[&[command, "--verbose"], flags].concat()).exits(0);
 
             run("install").says("set merge.pleach.driver").says("+ *.rs merge=pleach");
             assert_eq!(attribute(&sandbox, "merge", "src/a.rs"), "pleach");
@@ -51,9 +51,9 @@ fn a_clones_set_up_changes_no_tracked_file_and_overrides_no_line() {
 #[test]
 fn a_second_run_adds_new_languages_and_keeps_the_diff() {
     let sandbox = Sandbox::repository();
-    sandbox.pleach(&["install", "--diff"]).exits(0).says("; pleach diff-driver");
+    sandbox.pleach(&["install", "--diff", "-v"]).exits(0).says("; pleach diff-driver");
     sandbox.edit(".git/info/attributes", "*.json merge=pleach diff=pleach\n", "");
-    sandbox.pleach(&["install"]).exits(0).says("+ *.json merge=pleach diff=pleach");
+    sandbox.pleach(&["install", "-v"]).exits(0).says("+ *.json merge=pleach diff=pleach");
     sandbox.pleach(&["uninstall"]).exits(0);
     assert_eq!(attribute(&sandbox, "diff", "a.json"), "unspecified");
     assert!(!sandbox.read(".git/config").contains("pleach"));
@@ -87,4 +87,15 @@ fn a_block_without_its_end_is_not_guessed_at() {
     let before = sandbox.snapshot();
     sandbox.pleach(&["uninstall"]).exits(2).says("`# end pleach` is missing");
     assert_eq!(sandbox.snapshot(), before);
+}
+
+#[test]
+fn a_few_lines_say_what_changed_and_keep_a_value_that_was_replaced() {
+    let sandbox = Sandbox::repository();
+    sandbox.git(&["config", "pull.twohead", "resolve"]).exits(0);
+    let install = sandbox.pleach(&["install", "--diff", "--strategy"]).exits(0).out;
+    let count = sandbox.read(".git/info/attributes").matches("merge=pleach").count();
+    let output = format!("{install}\n{}", sandbox.pleach(&["uninstall"]).exits(0).out);
+    let output = output.replace(sandbox.folder.canonicalize().unwrap().to_str().unwrap(), "…");
+    insta::assert_snapshot!(output.replace(&format!("{count} lines"), "N lines"));
 }
