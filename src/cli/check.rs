@@ -1,6 +1,6 @@
 //! `pleach check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -59,26 +59,43 @@ fn tell_unmended(Member { file, merged, .. }: &Member) -> Result<()> {
 }
 
 fn check(checker: &Checker, target: &Target) -> Result<Status> {
-    let (file, labels) = (&target.file, MergeOptions::default().labels);
-    let pass = |words: &str| say!("{}: {words}", file.display()).map(|()| Status::Done);
-    let findings: Vec<String> = match checker.check(target)? {
-        Checked::NoText(kind) => {
-            return Ok(pass(&format!("not checked: {}", report::no_text(kind, &labels)))?);
+    match in_words(&target.file, &checker.check(target)?) {
+        Verdict::Passed(words) => say!("{}: {words}", target.file.display())?,
+        Verdict::Findings(findings) => {
+            findings.iter().try_for_each(|finding| say!("{finding}"))?;
+            return Ok(Status::WorkLeft);
         }
-        Checked::Binary => return Ok(pass("not checked: binary content")?),
+    }
+    Ok(Status::Done)
+}
+
+pub(super) enum Verdict {
+    /// What to say after the file's name.
+    Passed(String),
+    /// A line for each.
+    Findings(Vec<String>),
+}
+
+pub(super) fn in_words(file: &Path, checked: &Checked) -> Verdict {
+    let labels = MergeOptions::default().labels;
+    match checked {
+        Checked::NoText(kind) => Verdict::Passed(format!("not checked: {}", kind.describe(&labels))),
+        Checked::Binary => Verdict::Passed("not checked: binary content".into()),
         Checked::NoLanguage => {
-            return Ok(pass("nothing found (no language is known, so only markers were looked for)")?);
+            Verdict::Passed("nothing found (no language is known, so only markers were looked for)".into())
         }
-        Checked::Findings(findings) if findings.is_empty() => return Ok(pass("nothing found")?),
-        Checked::Gone => vec![located(file, None, "", "the file is gone, though both sides kept it")],
-        Checked::Leftovers(left) => {
-            left.iter().map(|one| located(file, Some(one.line), "", one.kind.describe())).collect()
+        Checked::Findings(findings) if findings.is_empty() => Verdict::Passed("nothing found".into()),
+        Checked::Gone => {
+            Verdict::Findings(vec![located(file, None, "", "the file is gone, though both sides kept it")])
         }
-        Checked::Findings(found) => found
-            .iter()
-            .map(|one| located(file, one.line, &one.place, &one.cause.describe(&labels)))
-            .collect(),
-    };
-    findings.iter().try_for_each(|finding| say!("{finding}"))?;
-    Ok(Status::WorkLeft)
+        Checked::Leftovers(left) => Verdict::Findings(
+            left.iter().map(|one| located(file, Some(one.line), "", one.kind.describe())).collect(),
+        ),
+        Checked::Findings(found) => Verdict::Findings(
+            found
+                .iter()
+                .map(|one| located(file, one.line, &one.place, &one.cause.describe(&labels)))
+                .collect(),
+        ),
+    }
 }

@@ -8,18 +8,22 @@
 //! - [`diff_view`]: flags, config and the terminal become one way to show a diff.
 //! - [`diff_printer`] and [`output`]: print many files' diffs, through git's pager.
 //! - [`report`] and [`patch`]: what a merge did, in words and in lines, printed through [`terminal`].
+//! - [`conflict_view`]: how a conflict is shown. [`setup_report`]: what `install` and `uninstall` changed.
 //! - [`logger`]: prints the warnings and the debug lines of the other folders.
 //! - [`status`]: the exit codes.
 
 mod check;
 mod completions;
+mod conflict_view;
 mod diff;
 mod diff_driver;
 mod diff_printer;
 mod diff_view;
 mod doctor;
+mod explain;
 mod flags;
 mod install;
+mod interactive;
 mod languages;
 mod logger;
 mod man;
@@ -77,6 +81,7 @@ enum Command {
     Install(install::Arguments),
     Uninstall(uninstall::Arguments),
     Doctor(doctor::Arguments),
+    Explain(explain::Arguments),
     Resolve(resolve::Arguments),
     Review(review::Arguments),
     Undo(undo::Arguments),
@@ -101,6 +106,7 @@ impl Command {
             Command::Install(arguments) => install::run(arguments),
             Command::Uninstall(arguments) => uninstall::run(arguments),
             Command::Doctor(_) => doctor::run(),
+            Command::Explain(arguments) => explain::run(arguments),
             Command::Resolve(arguments) => resolve::run(arguments),
             Command::Review(arguments) => review::run(arguments),
             Command::Undo(arguments) => undo::run(arguments),

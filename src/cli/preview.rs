@@ -81,7 +81,7 @@ fn obstacle(repository: &Repository, merged: &WholeMerge, path: &Path, labels: &
     let dispute = disputes
         .find_map(|message| message.conflict().filter(|_| message.paths.iter().any(|own| own == path)));
     match (merged.git.unmerged.get(path).and_then(no_text), dispute, settings::driver(repository, path)) {
-        (Some(kind), ..) => report::no_text(kind, labels),
+        (Some(kind), ..) => kind.describe(labels),
         (_, Some(kind), _) => kind.into(),
         (.., Driver::Binary) => report::MARKED_BINARY.into(),
         (.., Driver::Other) => "the driver that its attributes name leaves a conflict".into(),

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::terminal::{counted, tell};
 use crate::git::Repository;
-use crate::git::index::NoText;
 use crate::git::settings::switched_off;
 use crate::git::whole_merge::WholeMerge;
 use crate::{Cause, Fallback, Merge, MergeOptions, Method, Reason, Sides};
@@ -86,13 +85,4 @@ pub(super) fn located(path: &Path, line: Option<usize>, place: &str, what: &str)
     let line = line.map(|line| format!(":{line}")).unwrap_or_default();
     let place = if place.is_empty() { String::new() } else { format!(" {place}:") };
     format!("{}{line}:{place} {what}", path.display())
-}
-
-pub(super) fn no_text(kind: NoText, labels: &Sides<String>) -> String {
-    match kind {
-        NoText::Submodule => "a submodule".into(),
-        NoText::Symlink => "a symbolic link".into(),
-        NoText::Deleted { by } => format!("deleted in {}, modified in {}", labels[by], labels[by.other()]),
-        NoText::Alone => "the sides disagree on the file's name or kind".into(),
-    }
 }

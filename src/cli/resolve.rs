@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
+use super::conflict_view::Look;
 use super::flags::Policy;
+use super::interactive::{self, Journals};
 use super::status::Status;
 use super::terminal::{counted, say};
 use super::{patch, report, targets};
@@ -19,11 +21,14 @@ use crate::git::{Repository, settings};
 /// Needs no set-up, and keeps whatever was edited since the merge stopped. Exits with 0 if nothing is
 /// left, 1 if conflicts remain and 2 on an error.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pleach resolve --add && git rebase --continue")]
+#[command(after_help = "Examples:\n  pleach resolve --add && git rebase --continue\n  pleach resolve -p")]
 pub(super) struct Arguments {
     /// Files or folders [default: every unmerged file of the repository]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Then show each conflict that is left and ask what to do; check and stage each finished file
+    #[arg(short, long, conflicts_with = "dry_run")]
+    patch: bool,
     /// Stage each file that has no conflict left
     #[arg(long)]
     add: bool,
@@ -38,10 +43,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
-    let repository = match Repository::find().and_then(|found| found.work_tree().map(drop).map(|()| found)) {
-        Err(error) if arguments.paths.is_empty() => return Err(error.context("name the files to resolve")),
-        found => found.ok(),
-    };
+    let repository = targets::repository_for(&arguments.paths, "name the files to resolve")?;
     let repository = repository.as_ref();
     let unmerged = repository.map(Repository::unmerged).transpose()?.unwrap_or_default();
     let mut targets = targets::select(repository, &unmerged, &arguments.paths);
@@ -66,8 +68,20 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     }
     let resolver =
         Resolver { repository, stopped: stopped.as_ref(), shared, from_index: arguments.from_index };
-    let run = |target: &Target| Job { arguments: &arguments, resolver: &resolver, target }.run();
-    Ok(status.max(targets::each(&targets, run)))
+    let mut journals = Journals::new();
+    let run = |target: &Target| {
+        Job { arguments: &arguments, resolver: &resolver, target, journals: &mut journals }.run()
+    };
+    status = status.max(targets::each(&targets, run));
+    if !arguments.patch {
+        return Ok(status);
+    }
+    // Groups have changed which files are unmerged.
+    let unmerged = repository.map(Repository::unmerged).transpose()?.unwrap_or_default();
+    let mut left = targets::select(repository, &unmerged, &arguments.paths);
+    left.retain(|target| target.stages.is_some() || targets.iter().any(|own| own.file == target.file));
+    let asked = interactive::run(&resolver, &unmerged, &left, journals, &Look::default().screen(repository))?;
+    Ok(if status == Status::Error { status } else { asked })
 }
 
 /// Its files that are unmerged are then resolved one by one.
@@ -92,7 +106,9 @@ fn resolve_group(arguments: &Arguments, repository: &Repository, group: &Group) 
             let name = file.display().to_string();
             patch::print([&name, &name], [&texts.before, texts.after.as_deref().unwrap_or_default()])?;
         }
-        let is_staged = merged.is_clean() && !arguments.dry_run && (arguments.add || !member.was_unmerged());
+        let is_staged = merged.is_clean()
+            && !arguments.dry_run
+            && (arguments.add || arguments.patch || !member.was_unmerged());
         if is_staged && member.was_unmerged() {
             repository.stage(path)?;
         }
@@ -116,11 +132,17 @@ struct Job<'a> {
     arguments: &'a Arguments,
     resolver: &'a Resolver<'a>,
     target: &'a Target,
+    journals: &'a mut Journals,
 }
 
 impl Job<'_> {
-    fn run(&self) -> Result<Status> {
-        let status = self.resolve()?;
+    fn run(&mut self) -> Result<Status> {
+        let plan = self.resolver.plan(self.target)?;
+        // The questions that follow say all there is to say about a file that stays as it is.
+        if self.arguments.patch && !matches!(&plan, Plan::Rewrite(rewrite) if rewrite.changes_the_file()) {
+            return Ok(Status::WorkLeft);
+        }
+        let status = self.carry_out(plan)?;
         if let Some((stopped, path)) =
             self.resolver.stopped.zip(self.target.path.as_ref()).filter(|_| status != Status::Done)
         {
@@ -130,9 +152,9 @@ impl Job<'_> {
         Ok(status)
     }
 
-    fn resolve(&self) -> Result<Status> {
-        match self.resolver.plan(self.target)? {
-            Plan::NoText(kind) => self.leave(&report::no_text(kind, &self.resolver.shared.labels)),
+    fn carry_out(&mut self, plan: Plan) -> Result<Status> {
+        match plan {
+            Plan::NoText(kind) => self.leave(&kind.describe(&self.resolver.shared.labels)),
             Plan::NotMergeable => self.leave_lone_side(report::MARKED_BINARY),
             Plan::Refused(why) => self.leave(&why),
             Plan::LoneSide(Side::Theirs) => {
@@ -161,13 +183,14 @@ impl Job<'_> {
         Ok(status)
     }
 
-    fn write(&self, rewrite: &Rewrite) -> Result<Status> {
+    fn write(&mut self, rewrite: &Rewrite) -> Result<Status> {
         let (file, Rewrite { before, merged, options }) = (&self.target.file, rewrite);
         if rewrite.changes_the_file() && self.arguments.dry_run {
             let name = file.display().to_string();
             patch::print([&name, &name], [before, &merged.text])?;
         } else if rewrite.changes_the_file() {
-            rewrite.save(self.resolver.repository, self.target)?;
+            let journal = rewrite.save(self.resolver.repository, self.target)?;
+            self.journals.extend(journal.filter(|_| self.arguments.patch).map(|own| (file.clone(), own)));
         }
         let verb = if self.arguments.dry_run { "would resolve" } else { "resolved" };
         let outcome = match (report::resolved(merged), merged.conflicts().len()) {
@@ -183,11 +206,11 @@ impl Job<'_> {
         Ok(Status::done_if(merged.conflicts().is_empty()))
     }
 
-    /// Stages the file if that was asked for, and gives the words that say so.
+    /// Stages the file if that was asked for, and gives the words that say so. With `-p` it is checked first.
     fn stage(&self) -> Result<&'static str> {
-        let Arguments { add, dry_run, .. } = *self.arguments;
+        let Arguments { add, dry_run, patch, .. } = *self.arguments;
         let place = self.resolver.repository.zip(self.target.path.as_ref());
-        match place.filter(|_| add && !dry_run && self.target.stages.is_some()) {
+        match place.filter(|_| add && !dry_run && !patch && self.target.stages.is_some()) {
             Some((repository, path)) => {
                 repository
                     .stage(path)

@@ -1,4 +1,4 @@
-//! The files that `resolve` and `check` work on.
+//! The files that `explain`, `resolve` and `check` work on.
 
 use std::path::{Path, PathBuf};
 
@@ -10,6 +10,15 @@ use crate::git::Repository;
 use crate::git::index::{Stages, Unmerged};
 use crate::git::resolve::Target;
 use crate::git::stopped_merge::Group;
+
+/// The repository with the work tree around here. Files that are named need none; without any, `advice` is
+/// added to the error.
+pub(super) fn repository_for(names: &[PathBuf], advice: &'static str) -> Result<Option<Repository>> {
+    match Repository::find().and_then(|found| found.work_tree().map(drop).map(|()| found)) {
+        Err(error) if names.is_empty() => Err(error.context(advice)),
+        found => Ok(found.ok()),
+    }
+}
 
 /// The files that a user named. A folder stands for the `unmerged` files in it, and no name for all.
 pub(super) fn select(repository: Option<&Repository>, unmerged: &Unmerged, names: &[PathBuf]) -> Vec<Target> {
@@ -53,7 +62,7 @@ pub(super) fn select_groups<'m>(
 }
 
 /// An error in one file does not keep the others from their turn.
-pub(super) fn each(targets: &[Target], work: impl Fn(&Target) -> Result<Status>) -> Status {
+pub(super) fn each(targets: &[Target], mut work: impl FnMut(&Target) -> Result<Status>) -> Status {
     let status = |target| work(target).unwrap_or_else(|error| terminal::tell_error(&error));
     targets.iter().map(status).max().unwrap_or(Status::Done)
 }

@@ -94,7 +94,7 @@ fn surrounding<'r>(comparison: &Comparison, rows: impl Iterator<Item = &'r Row>,
     rows.take(context).take_while(|row| !row.cells.iter().flatten().any(is_reordered)).count()
 }
 
-fn place<'a>(comparison: &'a Comparison<'a>, places: &Places<'a>, rows: &[Row]) -> String {
+pub(super) fn place<'a>(comparison: &'a Comparison<'a>, places: &Places<'a>, rows: &[Row]) -> String {
     let mut paths = Vec::new();
     let mut cross_moved = Vec::new();
     for (row, side) in rows.iter().filter(|row| row.changed).flat_map(|row| BOTH.map(|side| (row, side))) {

@@ -154,9 +154,13 @@ pub(super) fn report(heading: &Heading, comparison: &Comparison, with_trees: boo
         moved_in,
         trees: comparison.syntax.as_ref().ok().filter(|_| with_trees).map(|syntax| reporter.trees(syntax)),
     };
-    // JSON allows these raw, but a terminal would obey them.
+    line(&report)
+}
+
+/// JSON allows unseen characters raw, but a terminal would obey them.
+pub(crate) fn line(report: &impl Serialize) -> String {
     let mut line = String::new();
-    for char in serialized(&report).chars() {
+    for char in serialized(report).chars() {
         match is_unseen(char) {
             true => line += &format!("\\u{:04x}", u32::from(char)),
             false => line.push(char),

@@ -27,7 +27,7 @@ mod highlight;
 mod hunks;
 mod ink;
 mod items;
-mod json;
+pub(crate) mod json;
 mod loose;
 mod matching;
 mod offsets;

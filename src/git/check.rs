@@ -24,6 +24,17 @@ pub(crate) enum Checked {
     Findings(Vec<LineFinding>),
 }
 
+impl Checked {
+    /// Where the first thing was found, counted from 1.
+    pub fn first_line(&self) -> Option<usize> {
+        match self {
+            Checked::Leftovers(left) => left.first().map(|one| one.line),
+            Checked::Findings(found) => found.iter().find_map(|one| one.line),
+            _ => None,
+        }
+    }
+}
+
 pub(crate) struct Checker<'r> {
     repository: &'r Repository,
     stopped: Option<&'r StoppedMerge<'r>>,

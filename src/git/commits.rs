@@ -71,7 +71,7 @@ impl Database<'_> {
         }
     }
 
-    fn state_file(&self, name: &str) -> Option<String> {
+    pub(super) fn state_file(&self, name: &str) -> Option<String> {
         let content = std::fs::read(self.repository.git_dir().join(name)).ok()?;
         Some(String::from_utf8_lossy(&content).into_owned())
     }

@@ -34,6 +34,15 @@ pub(crate) fn replace(path: &Path, content: &[u8], durability: Durability) -> Re
     swap_in(path, content, durability).with_context(|| format!("cannot write {}", path.display()))
 }
 
+/// Makes a file of the work tree hold `content`, or for `None` not be there.
+pub(crate) fn set(file: &Path, content: Option<&[u8]>) -> Result<()> {
+    match content {
+        Some(content) => create_folder_of(file).and_then(|()| replace(file, content, Durability::Synced)),
+        None if file.exists() => remove(file),
+        None => Ok(()),
+    }
+}
+
 /// Writes over a file, which spares the new file and the rename of [`replace`]. A failure may leave part of it.
 pub(crate) fn overwrite(path: &Path, content: &[u8]) -> Result<()> {
     // Some file systems write to the disk at once when a file that was emptied is closed.

@@ -9,31 +9,8 @@ use super::Repository;
 use super::program::{fields, path_bytes, path_from, text_line};
 use crate::repository::objects::{Entry, ObjectId};
 pub(crate) use crate::repository::state::{Stages, Unmerged};
+pub(crate) use crate::repository::unresolved::no_text::{NoText, no_text};
 use crate::text::{Side, Sides};
-
-/// Why a conflict is not one of text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NoText {
-    Submodule,
-    Symlink,
-    Deleted {
-        by: Side,
-    },
-    /// Renames on both sides, or a file against a folder, leave a path with one version.
-    Alone,
-}
-
-pub(crate) fn no_text(stages: &Stages) -> Option<NoText> {
-    let has = |is_kind: fn(&Entry) -> bool| [&stages.ours, &stages.theirs].into_iter().flatten().any(is_kind);
-    match stages.as_ref().map(Option::is_some) {
-        _ if has(Entry::is_submodule) => Some(NoText::Submodule),
-        _ if has(Entry::is_link) => Some(NoText::Symlink),
-        Sides { ours: true, theirs: true, .. } => None,
-        Sides { base: true, ours: true, .. } => Some(NoText::Deleted { by: Side::Theirs }),
-        Sides { base: true, theirs: true, .. } => Some(NoText::Deleted { by: Side::Ours }),
-        _ => Some(NoText::Alone),
-    }
-}
 
 /// Reads `MODE ID STAGE<tab>PATH`, as `ls-files` and `merge-tree` print it.
 pub(super) fn parse_stages<'o>(listing: impl Iterator<Item = &'o [u8]>) -> Unmerged {

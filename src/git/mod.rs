@@ -6,10 +6,12 @@
 //! | files | their job |
 //! |---|---|
 //! | [`config`], [`attributes`], [`settings`], [`conversion`] | what applies to a file, read as git reads it |
-//! | [`setup`], [`block_file`], [`attribute_files`], [`doctor`] | putting pleach into config and attributes |
+//! | [`setup`], [`install`], [`block_file`], [`attribute_files`], [`doctor`] | putting pleach into config and attributes |
 //! | [`index`], [`stopped_file`], [`stopped_merge`], [`resolve`], [`check`] | a merge that has stopped |
-//! | [`records`], [`recording`], [`undo`] | what pleach did, and taking it back |
-//! | [`database`], [`commits`] | objects, and which commits are being merged |
+//! | [`open_file`], [`explain`], [`decide`], [`editor`] | the conflicts that are left for a person |
+//! | [`records`], [`recording`], [`journal`], [`undo`] | what pleach did, and taking it back |
+//! | [`database`], [`commits`], [`operation`], [`commit_log`] | objects, which commits are being merged, and who made them |
+//! | [`merge_driver`] | one file, as git asks for it |
 //! | [`whole_merge`], [`tree_merge`], [`merge_settings`] | a whole merge: git's own, then pleach's on top |
 //! | [`strategy`], [`replay`] | a whole merge into the work tree, and past merges again |
 //! | [`changes`], [`changed_files`], [`folders`], [`external_diff`] | the files of a diff: of revisions, on disk, or from git |
@@ -22,18 +24,26 @@ pub(crate) mod block_file;
 pub(crate) mod changed_files;
 pub(crate) mod changes;
 pub(crate) mod check;
+pub(crate) mod commit_log;
 mod commits;
 pub(crate) mod config;
 pub(crate) mod conversion;
 pub(crate) mod database;
+pub(crate) mod decide;
 pub(crate) mod doctor;
+mod editor;
+pub(crate) mod explain;
 pub(crate) mod external_diff;
 pub(crate) mod files;
 pub(crate) mod folders;
 pub(crate) mod index;
 pub(crate) mod install;
+pub(crate) mod journal;
+pub(crate) mod merge_driver;
 pub(crate) mod merge_file;
 mod merge_settings;
+mod open_file;
+pub(crate) mod operation;
 pub(crate) mod pager;
 pub(crate) mod patch;
 pub(crate) mod program;

@@ -14,25 +14,16 @@ use crate::text::form;
 use crate::text::lines::Lines;
 use crate::{Merge, MergeOptions, Method, Resolution, Sides};
 
-/// What `undo` goes back to.
-pub(crate) enum Before<'t> {
-    Versions(Sides<&'t [u8]>),
-    File(&'t [u8]),
-}
-
-/// Keeps a record. The merge is good without one, so a failure is only a warning.
+/// Keeps a record of a driver's merge. The merge is good without one, so a failure is only a warning.
 pub(crate) fn keep(
     repository: &Repository,
     path: &Path,
-    before: Before,
+    versions: Sides<&[u8]>,
     merged: &Merge,
     options: &MergeOptions,
 ) {
-    let (source, texts) = match before {
-        Before::Versions(versions) => (Source::MergeDriver, versions.iter().copied().collect()),
-        Before::File(text) => (Source::Resolve, vec![text]),
-    };
-    add(repository, path, &header(path, source, merged, options), &texts);
+    let header = header(path, Source::MergeDriver, merged, options);
+    add(repository, path, &header, &[versions.base, versions.ours, versions.theirs]);
 }
 
 /// Whether a driver's result is worth a record.
@@ -66,6 +57,7 @@ pub(crate) fn keep_linked(
         linked: Some(Linked {
             group: group.into(),
             deleted: linked.after.is_none(),
+            was_absent: false,
             index: linked.index_before.clone(),
         }),
         ..header(path, Source::Resolve, &file.merge, &file.options)
@@ -73,27 +65,43 @@ pub(crate) fn keep_linked(
     add(repository, path, &header, &[&linked.before]);
 }
 
-fn header(path: &Path, source: Source, merged: &Merge, options: &MergeOptions) -> Header {
+pub(super) fn header(path: &Path, source: Source, merged: &Merge, options: &MergeOptions) -> Header {
     let plain = LazyCell::new(|| form::decode(&merged.text).map(|(plain, _)| plain).unwrap_or_default());
     let lines = LazyCell::new(|| Lines::new(&plain));
     Header {
-        path: records::path_name(path),
         source,
-        labels: options.labels.clone(),
-        style: word_for(STYLES, options.style).into(),
-        marker_size: options.marker_size,
         result: records::fingerprint(&merged.text),
         conflicts_left: merged.conflicts().len(),
         resolutions: merged.resolutions.iter().map(|resolution| recorded(resolution, &lines)).collect(),
         notes: merged.notes.clone(),
+        ..blank_header(path, options)
+    }
+}
+
+/// For a file to which `resolve` has done nothing yet.
+pub(super) fn blank_header(path: &Path, options: &MergeOptions) -> Header {
+    Header {
+        path: records::path_name(path),
+        source: Source::Resolve,
+        labels: options.labels.clone(),
+        style: word_for(STYLES, options.style).into(),
+        marker_size: options.marker_size,
+        result: String::new(),
+        conflicts_left: 0,
+        resolutions: Vec::new(),
+        notes: Vec::new(),
         linked: None,
     }
 }
 
 fn add(repository: &Repository, path: &Path, header: &Header, texts: &[&[u8]]) {
     if let Err(error) = Records::of(repository).add(header, texts) {
-        log::warn!("{}: no record was kept for review and undo: {error:#}", path.display());
+        warn_of(path, &error);
     }
+}
+
+pub(super) fn warn_of(path: &Path, error: &anyhow::Error) {
+    log::warn!("{}: no record was kept for review and undo: {error:#}", path.display());
 }
 
 fn recorded(resolution: &Resolution, merged: &Lines) -> Resolved {

@@ -54,6 +54,9 @@ pub(crate) struct Linked {
     pub group: String,
     /// pleach deleted the file.
     pub deleted: bool,
+    /// There was no such file before.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub was_absent: bool,
     /// What the index had for it, as `MODE ID STAGE`.
     pub index: Vec<String>,
 }
@@ -69,7 +72,7 @@ pub(crate) enum Source {
 }
 
 /// One conflict of lines, and what became of it.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Resolved {
     pub line: usize,
     pub place: String,
@@ -113,7 +116,7 @@ impl Records {
         Records { folder: repository.git_dir().join("pleach").join("records-v1") }
     }
 
-    pub fn add(&self, header: &Header, texts: &[&[u8]]) -> Result<()> {
+    pub fn add(&self, header: &Header, texts: &[&[u8]]) -> Result<Record> {
         let lengths: Vec<usize> = texts.iter().map(|text| text.len()).collect();
         let head = format!("{}\n{}\n", serde_json::to_string(header)?, serde_json::to_string(&lengths)?);
         let size = (head.len() + lengths.iter().sum::<usize>()) as u64;
@@ -135,7 +138,7 @@ impl Records {
         if size > MAX_BYTES_WITHOUT_PRUNING || self.is_due_for_pruning() {
             self.prune();
         }
-        Ok(())
+        Ok(Record { file: name.with_extension("record"), age: Duration::ZERO, size })
     }
 
     /// Listing a full folder takes a tenth of a merge's time, so it is done only now and then. A file

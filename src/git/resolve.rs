@@ -8,8 +8,10 @@ use super::Repository;
 use super::conversion::Conversion;
 use super::files::{self, Durability};
 use super::index::{NoText, Stages, no_text};
+use super::journal::Journal;
 use super::merge_file::line_merges;
-use super::recording::{self, Before};
+use super::recording;
+use super::records::Source;
 use super::settings::{self, Driver};
 use super::stopped_file::StoppedFile;
 use super::stopped_merge::StoppedMerge;
@@ -18,6 +20,7 @@ use crate::repository::remerge::{Remerged, remerge};
 use crate::{Merge, MergeOptions, Side};
 
 /// A file that a user named, or that is unmerged.
+#[derive(Clone)]
 pub(crate) struct Target {
     /// From the current folder, to open it and to print.
     pub file: PathBuf,
@@ -141,12 +144,14 @@ impl Rewrite {
         self.merged.text != self.before
     }
 
-    /// Writes the file, and keeps a record for `undo`.
-    pub fn save(&self, repository: Option<&Repository>, target: &Target) -> Result<()> {
-        files::replace(&target.file, &self.merged.text, Durability::Synced)?;
-        if let Some((repository, path)) = repository.zip(target.path.as_ref()) {
-            recording::keep(repository, path, Before::File(&self.before), &self.merged, &self.options);
-        }
-        Ok(())
+    /// Writes the file. In a repository it also starts a record for `undo`.
+    pub fn save(&self, repository: Option<&Repository>, target: &Target) -> Result<Option<Journal>> {
+        let Some((repository, path)) = repository.zip(target.path.as_ref()) else {
+            return files::replace(&target.file, &self.merged.text, Durability::Synced).map(|()| None);
+        };
+        let header = recording::header(path, Source::Resolve, &self.merged, &self.options);
+        let mut journal = Journal::new(header, self.before.clone());
+        journal.write(repository, &target.file, Some(&self.merged.text))?;
+        Ok(Some(journal))
     }
 }

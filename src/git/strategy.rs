@@ -12,7 +12,7 @@ use super::conversion::Conversion;
 use super::database::Database;
 use super::index::stage_lines;
 use super::program::path_bytes;
-use super::recording::{self, Before, LinkedFile};
+use super::recording::{self, LinkedFile};
 use super::whole_merge::{MergedTree, Request, WholeMerge};
 use super::{Repository, settings};
 use crate::repository::objects::{ObjectId, Store};
@@ -115,13 +115,7 @@ fn keep_records(database: &Database, merged: &WholeMerge, relabel: impl Fn(&[u8]
     for (path, file) in merged.files.iter().filter(|(_, file)| !file.gains_nothing()) {
         let Some(link) = &file.link else {
             if recording::did_more_than_git(&file.merge) {
-                recording::keep(
-                    repository,
-                    path,
-                    Before::Versions(file.versions.slices()),
-                    &file.merge,
-                    &file.options,
-                );
+                recording::keep(repository, path, file.versions.slices(), &file.merge, &file.options);
             }
             continue;
         };

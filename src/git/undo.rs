@@ -75,14 +75,18 @@ fn undo_group(repository: &Repository, group: &str, force: bool) -> Result<Vec<P
             "{} has changed since pleach resolved it; --force would discard those changes",
             file.display()
         );
-        members.push(Member { path, file, before: texts.concat(), index: linked.index });
+        members.push(Member {
+            path,
+            file,
+            before: (!linked.was_absent).then(|| texts.concat()),
+            index: linked.index,
+        });
         records.push(record);
     }
     let entries: Vec<_> = members.iter().map(|member| (member.path.as_path(), &member.index[..])).collect();
     repository.set_entries(&entries)?;
     for Member { file, before, .. } in &members {
-        files::create_folder_of(file)?;
-        files::replace(file, before, Durability::Synced)?;
+        files::set(file, before.as_deref())?;
     }
     records.into_iter().for_each(Record::remove);
     Ok(members.into_iter().rev().map(|member| member.file).collect())
@@ -92,7 +96,8 @@ fn undo_group(repository: &Repository, group: &str, force: bool) -> Result<Vec<P
 struct Member {
     path: PathBuf,
     file: PathBuf,
-    before: Vec<u8>,
+    /// `None` if there was no such file.
+    before: Option<Vec<u8>>,
     index: Vec<String>,
 }
 

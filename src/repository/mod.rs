@@ -9,6 +9,7 @@
 //! | [`one_file`] | merges a file from that base |
 //! | [`across`] | follows code and names between files |
 //! | [`remerge`] | merges a file again after git stopped on it |
+//! | [`unresolved`] | the conflicts that are left: where they are, why, and deciding them |
 //! | [`leftovers`] | finds what a person left of a conflict's markers |
 //! | [`verdict`] | judges a merged file by what was committed |
 
@@ -21,5 +22,6 @@ pub(crate) mod one_file;
 pub(crate) mod remerge;
 mod shared_hunks;
 pub(crate) mod state;
+pub(crate) mod unresolved;
 pub(crate) mod verdict;
 pub(crate) mod whole;

@@ -1,5 +1,6 @@
 //! Reads git's conflict markers back out of a text, in any style and size.
 
+use std::fmt;
 use std::ops::Range;
 
 use bstr::ByteSlice;
@@ -35,6 +36,12 @@ pub(crate) struct Malformed {
     /// Counted from 1.
     pub line: usize,
     pub fault: &'static str,
+}
+
+impl fmt::Display for Malformed {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "malformed markers at line {}: {}", self.line, self.fault)
+    }
 }
 
 impl<'t> Marked<'t> {

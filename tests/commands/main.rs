@@ -8,9 +8,11 @@ mod as_git_reads;
 mod check;
 mod doctor;
 mod driver;
+mod explain;
 mod help;
 mod history;
 mod install;
+mod interactive;
 mod merge;
 mod merge_tree;
 mod moves;
@@ -22,3 +24,5 @@ mod resolve;
 mod samples;
 mod sandbox;
 mod strategy;
+#[cfg(unix)]
+mod terminal;

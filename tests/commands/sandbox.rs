@@ -84,6 +84,17 @@ impl Sandbox {
         self
     }
 
+    /// Commits get the same ids in every run.
+    pub fn dated(&self) -> Self {
+        let date = "2024-05-01T12:00:00+02:00";
+        self.with("GIT_AUTHOR_DATE", date).with("GIT_COMMITTER_DATE", date)
+    }
+
+    pub fn commit_as(&self, subject: &str) {
+        self.git(&["add", "--all"]).exits(0);
+        self.git(&["commit", "--message", subject]).exits(0);
+    }
+
     pub fn commit_file(&self, path: &str, text: impl AsRef<[u8]>) {
         self.write(path, text);
         self.commit();
@@ -112,7 +123,7 @@ impl Sandbox {
         self.with("PATH", std::env::join_paths(others).unwrap().to_str().unwrap())
     }
 
-    pub fn run(&self, program: &str, arguments: &[&str]) -> Run {
+    pub fn command(&self, program: &str, arguments: &[&str]) -> Command {
         let mut command = Command::new(program);
         for (name, _) in std::env::vars_os() {
             if ["GIT_", "XDG_", "PLEACH"].iter().any(|start| name.to_string_lossy().starts_with(start)) {
@@ -128,7 +139,12 @@ impl Sandbox {
             .env("GIT_CEILING_DIRECTORIES", self.home.path())
             .envs([("GIT_CONFIG_NOSYSTEM", "1"), ("GIT_EDITOR", "true"), ("LC_ALL", "C")])
             .envs(self.variables.iter().cloned());
-        let output = command.args(arguments).current_dir(&self.folder).output().unwrap();
+        command.args(arguments).current_dir(&self.folder);
+        command
+    }
+
+    pub fn run(&self, program: &str, arguments: &[&str]) -> Run {
+        let output = self.command(program, arguments).output().unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         Run { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }
     }

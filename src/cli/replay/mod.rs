@@ -1,11 +1,11 @@
-//! `pleach replay`. [`progress`] tells how far it is, and [`tally`] prints the figures.
+//! `pleach replay`. [`tally`] prints the figures.
 
-mod progress;
 mod tally;
 
 use std::time::Duration;
 
 use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::Policy;
 use super::status::Status;
@@ -52,15 +52,17 @@ pub(super) fn run(mut arguments: Arguments) -> Result<Status> {
     let mut shared = MergeOptions::default();
     arguments.policy.apply(&mut shared);
 
-    let progress = progress::Progress::new(merges.len());
+    // It is drawn on standard error, and only if that is a terminal.
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} merges, {eta} left")?;
+    let progress = ProgressBar::new(merges.len() as u64).with_style(style);
     let replay = Replay {
         options: shared,
         rivals: &arguments.against,
         time_limit: Duration::from_secs(arguments.time_limit.into()),
         keeps_texts: arguments.show,
     };
-    let results = replay.run(&merges, || progress.advance());
-    progress.clear();
+    let results = replay.run(&merges, || progress.inc(1));
+    progress.finish_and_clear();
 
     let drivers = ["pleach"].into_iter().chain(arguments.against.iter().map(Rival::command)).collect();
     let tally = tally::Tally {

@@ -3,6 +3,7 @@
 //! This file writes the lines that name files, places and items; `grid` writes the lines of code,
 //! in the colours of a `theme`.
 
+pub(crate) mod excerpt;
 mod grid;
 mod look;
 mod theme;

@@ -93,8 +93,8 @@ fn has_stray_markers(merged: &Merge, size: usize, inputs: Option<Sides<&[u8]>>) 
     }
 }
 
-fn malformed(line: usize, fault: &str) -> Remerged {
-    Remerged::Refused(format!("malformed markers at line {line}: {fault}"))
+fn malformed(line: usize, fault: &'static str) -> Remerged {
+    Remerged::Refused(Malformed { line, fault }.to_string())
 }
 
 fn adopt_markers(marked: &Marked, inputs: Option<Sides<&[u8]>>, options: &mut MergeOptions) {

@@ -1,0 +1,84 @@
+//! What each side changed against the base, for each conflict of a file.
+
+use bstr::ByteSlice;
+
+use crate::display::comparison::{Detail, compare};
+use crate::display::screen::Screen;
+use crate::display::screen::excerpt::Excerpt;
+use crate::git::explain::{Explained, ExplainedFile};
+use crate::repository::unresolved::why::Why;
+use crate::text::form;
+use crate::text::lines::Lines;
+use crate::{DiffOptions, Side, Sides};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Change {
+    /// The side has the base's lines here.
+    #[default]
+    None,
+    Tokens,
+    Layout,
+    Binary,
+    AddedFile,
+    DeletedFile,
+    /// The side has no file of this name, and may never have had one.
+    NoFile,
+}
+
+#[derive(Default)]
+pub(super) struct SideChange {
+    pub change: Change,
+    pub excerpt: Excerpt,
+}
+
+/// One for each conflict. The base's is empty.
+pub(super) fn changes(file: &ExplainedFile, screen: &Screen) -> Vec<Sides<SideChange>> {
+    let mut all: Vec<Sides<SideChange>> = file.conflicts.iter().map(|_| Sides::default()).collect();
+    for side in Side::BRANCHES {
+        for (both, own) in all.iter_mut().zip(of_side(file, side, screen)) {
+            both[side] = own;
+        }
+    }
+    all
+}
+
+/// The item that holds a conflict: as the merge names it, or else as a diff does.
+pub(super) fn place<'a>(conflict: &'a Explained, changes: &'a Sides<SideChange>) -> &'a str {
+    match &conflict.causes[..] {
+        [only] if !only.place.is_empty() || conflict.marked.is_none() => &only.place,
+        _ => changes.iter().map(|side| &side.excerpt.place[..]).find(|place| !place.is_empty()).unwrap_or(""),
+    }
+}
+
+fn of_side(file: &ExplainedFile, side: Side, screen: &Screen) -> Vec<SideChange> {
+    let only = |change| vec![SideChange { change, excerpt: Excerpt::default() }];
+    let is_whole_file = file.conflicts.iter().all(|conflict| conflict.marked.is_none());
+    let saved = match [&file.versions.base, &file.versions[side]].map(Option::as_deref) {
+        [None, None] => return only(Change::NoFile),
+        // The file may have another name there.
+        [_, None] if file.conflicts.iter().any(|own| matches!(own.why(), Why::Path(_))) => {
+            return only(Change::NoFile);
+        }
+        [Some(_), None] => return only(Change::DeletedFile),
+        [None, Some(_)] if is_whole_file => return only(Change::AddedFile),
+        [base, own] if base == own && is_whole_file => return only(Change::None),
+        both => both.map(Option::unwrap_or_default),
+    };
+    let [Some((base, _)), Some((own, _))] = saved.map(form::decode) else { return only(Change::Binary) };
+    let (base, own) = (Lines::new(&base), Lines::new(&own));
+
+    let lines = file.conflicts.iter().map(|conflict| file.changed_lines(conflict));
+    let wanted: Vec<_> = lines.map(|lines| [lines.base.clone(), lines[side].clone()]).collect();
+    let options = DiffOptions { language: file.options.language, file_name: file.options.file_name.clone() };
+    let excerpts = compare(saved, &options, Detail::NearChanges, |found| screen.excerpts(found, &wanted));
+    let classified = wanted.into_iter().zip(excerpts).map(|([old, new], excerpt)| {
+        let change = match excerpt.text.is_empty() {
+            false => Change::Tokens,
+            true if base.slice(old).contains_str(own.slice(new)) => Change::None,
+            true => Change::Layout,
+        };
+        SideChange { change, excerpt }
+    });
+    classified.collect()
+}

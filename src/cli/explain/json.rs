@@ -1,0 +1,147 @@
+//! Conflicts as JSON. `docs/conflicts.md` has the schema, which only ever gains keys and codes.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use serde_json::{Value, json};
+
+use super::changes::{SideChange, changes, place};
+use crate::display::screen::Screen;
+use crate::git::commit_log::Summary;
+use crate::git::explain::{Explained, ExplainedFile};
+use crate::git::index::NoText;
+use crate::git::operation::Operation;
+use crate::git::records::path_name;
+use crate::git::resolve::Target;
+use crate::repository::unresolved::why::{PlacedCause, Why};
+use crate::text::form;
+use crate::text::lines::Lines;
+use crate::{Cause, Language, Side, Sides};
+
+const VERSION: u32 = 1;
+
+pub(super) fn report(operation: Option<&Operation>, files: Vec<Value>) -> Value {
+    let operation = operation.map(|Operation { kind, commits, .. }| {
+        let Sides { base, ours, theirs } = commits.as_ref().map(|own| own.as_ref().map(commit));
+        json!({"kind": kind, "base": base, "ours": ours, "theirs": theirs})
+    });
+    json!({"version": VERSION, "operation": operation, "files": files})
+}
+
+pub(super) fn file(target: &Target, file: &ExplainedFile) -> Value {
+    let plain = file.versions.as_ref().map(|saved| Some(form::decode(saved.as_ref()?)?.0));
+    let lines = plain.as_ref().map(|text| text.as_deref().map(Lines::new));
+    let reporter = Reporter { file, lines };
+    let all = file.conflicts.iter().zip(changes(file, &Screen::default()));
+    let conflicts: Vec<_> = all.map(|(conflict, changes)| reporter.conflict(conflict, &changes)).collect();
+    json!({
+        "path": name(target),
+        "language": file.options.language.map(Language::name),
+        "conflicts": conflicts,
+        "notes": file.notes,
+        "error": null,
+    })
+}
+
+pub(super) fn failed_file(target: &Target, error: &anyhow::Error) -> Value {
+    json!({"path": name(target), "language": null, "conflicts": [], "notes": [], "error": format!("{error:#}")})
+}
+
+fn name(target: &Target) -> String {
+    target.path.as_deref().map_or_else(|| target.file.to_string_lossy().into_owned(), path_name)
+}
+
+struct Reporter<'a> {
+    file: &'a ExplainedFile,
+    /// `None` for a version that is missing or binary.
+    lines: Sides<Option<Lines<'a>>>,
+}
+
+impl Reporter<'_> {
+    fn conflict(&self, conflict: &Explained, changes: &Sides<SideChange>) -> Value {
+        let reasons = conflict.resolvable_by.iter().flatten().map(ToString::to_string);
+        let markers = conflict.marked.as_ref().map(|marked| {
+            let Sides { ours, theirs, .. } = marked.sections.slices().map(<[u8]>::to_str_lossy);
+            json!({"line": marked.lines.start + 1, "count": marked.lines.len(), "ours": ours, "theirs": theirs})
+        });
+        json!({
+            "markers": markers,
+            "place": place(conflict, changes),
+            "causes": conflict.causes.iter().map(|cause| self.cause(cause)).collect::<Vec<_>>(),
+            "resolvable": conflict.resolvable_by.is_some(),
+            "reasons": reasons.collect::<Vec<_>>(),
+            "base": self.passage(conflict, Side::Base).filter(|_| self.file.knows_base),
+            "ours": self.side(conflict, Side::Ours, &changes.ours),
+            "theirs": self.side(conflict, Side::Theirs, &changes.theirs),
+        })
+    }
+
+    fn cause(&self, PlacedCause { place, why }: &PlacedCause) -> Value {
+        json!({"code": code(why), "message": why.describe(&self.file.options.labels), "place": place})
+    }
+
+    /// The lines of one version. A whole file is left to `git show`.
+    fn passage(&self, conflict: &Explained, side: Side) -> Option<Value> {
+        let lines @ Range { start, end } = &conflict.marked.as_ref()?.location.lines[side];
+        let text = self.lines[side].as_ref()?.slice(lines.clone());
+        Some(json!({"line": start + 1, "count": end - start, "text": text.to_str_lossy()}))
+    }
+
+    fn side(&self, conflict: &Explained, side: Side, own: &SideChange) -> Value {
+        let known =
+            Some(own).filter(|_| self.file.knows_base && self.file.versions.iter().any(Option::is_some));
+        let tokens = |version: usize| known.map_or(&[][..], |own| &own.excerpt.tokens[version]);
+        let commits = |all: &[Summary]| all.iter().map(commit).collect::<Vec<_>>();
+        json!({
+            "label": self.file.options.labels[side],
+            "lines": self.passage(conflict, side),
+            "change": known.map(|own| own.change),
+            "removed": tokens(0),
+            "added": tokens(1),
+            "commits": commits(&conflict.commits[side].made),
+            "lacks": commits(&conflict.commits[side].lacked),
+        })
+    }
+}
+
+fn commit(Summary { id, subject, author, email, date, .. }: &Summary) -> Value {
+    json!({"id": id.to_string(), "subject": subject, "author": author, "email": email, "date": date})
+}
+
+fn code(why: &Why) -> &'static str {
+    match why {
+        Why::Merge(cause) => merge_code(cause),
+        Why::SameLines => "same_lines",
+        Why::AdjacentLines => "adjacent_lines",
+        Why::SamePlace => "same_place",
+        Why::Form => "form",
+        Why::Unknown | Why::NoBase => "unknown",
+        Why::NoText(NoText::Submodule) => "submodule",
+        Why::NoText(NoText::Symlink) => "symlink",
+        Why::NoText(NoText::Deleted { .. }) => "file_deleted",
+        Why::NoText(NoText::Alone) | Why::Path(_) => "path",
+        Why::Mode => "mode",
+        Why::NotMergeable => "not_mergeable",
+        Why::LoneSide(_) => "one_side_only",
+        Why::Gone => "file_missing",
+        Why::Malformed(_) => "malformed_markers",
+    }
+}
+
+/// A program needs fewer distinctions than a person, and these can stay as the checks change.
+fn merge_code(cause: &Cause) -> &'static str {
+    match cause {
+        Cause::BothEdited => "both_edited",
+        Cause::DeletedAndEdited { .. } => "deleted_and_edited",
+        Cause::BothInserted => "both_inserted",
+        Cause::BothAdded => "both_added",
+        Cause::Moved => "moved",
+        Cause::Duplicate(_) | Cause::BothIntroduced(_) => "duplicate",
+        Cause::RemovedName { .. } | Cause::ReplacedName { .. } | Cause::RemovedImport { .. } => {
+            "removed_name"
+        }
+        Cause::BrokenSyntax => "broken_syntax",
+        Cause::Binary => "binary",
+        _ => "failed_check",
+    }
+}

@@ -1,0 +1,169 @@
+//! Conflicts as text for a person.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use anstyle::{AnsiColor, Style};
+use bstr::ByteSlice;
+
+use super::changes::{Change, SideChange, changes, place};
+use crate::cli::report::located;
+use crate::cli::terminal::{counted, printable};
+use crate::display::screen::Screen;
+use crate::git::commit_log::Summary;
+use crate::git::explain::{Commits, Explained, ExplainedFile};
+use crate::git::operation::{Kind, Operation};
+use crate::repository::unresolved::marked_file::MarkedConflict;
+use crate::repository::unresolved::why::PlacedCause;
+use crate::{Side, Sides};
+
+/// Of each side's commits, this many are named. `--json` has them all.
+const MAX_COMMITS_SHOWN: usize = 5;
+const HEADING: Style = Style::new().bold();
+const SIDE: Style = AnsiColor::Cyan.on_default();
+const COMMIT_ID: Style = AnsiColor::Yellow.on_default();
+const FAINT: Style = Style::new().dimmed();
+
+/// Which side is which. That is hard to guess for anything but a merge.
+pub(in crate::cli) fn introduction(operation: &Operation) -> String {
+    let named = |side: Side| match &operation.commits[side] {
+        Some(commit) => format!("{} ({})", commit.short_id, commit.subject),
+        None => "a commit".into(),
+    };
+    let branch = &operation.branch;
+    match operation.kind {
+        Kind::Merge => format!("Merging {} (theirs) into {branch} (ours).", operation.labels.theirs),
+        Kind::Rebase => {
+            format!("Rebasing. Ours is the new base, and theirs is your commit {}.", named(Side::Theirs))
+        }
+        Kind::CherryPick => {
+            format!("Cherry-picking. Ours is {branch}, and theirs is {}.", named(Side::Theirs))
+        }
+        Kind::Revert => {
+            format!("Reverting. Ours is {branch}, and theirs is the text before {}.", named(Side::Base))
+        }
+        Kind::Stash => format!("Applying a stash. Ours is {branch}, and theirs is {}.", named(Side::Theirs)),
+    }
+}
+
+/// The conflicts of one file, ready to be shown.
+pub(in crate::cli) struct Page<'a> {
+    /// What the user calls the file.
+    name: &'a Path,
+    file: &'a ExplainedFile,
+    screen: &'a Screen,
+    changes: Vec<Sides<SideChange>>,
+}
+
+impl<'a> Page<'a> {
+    pub fn new(name: &'a Path, file: &'a ExplainedFile, screen: &'a Screen) -> Self {
+        Page { name, file, screen, changes: changes(file, screen) }
+    }
+
+    pub fn place(&self, index: usize) -> &str {
+        place(&self.file.conflicts[index], &self.changes[index])
+    }
+
+    /// The conflict with this index. It is now at `line`, counted from 1.
+    pub fn conflict(&self, index: usize, line: Option<usize>) -> String {
+        let (conflict, mut out) = (&self.file.conflicts[index], String::new());
+        let heading = located(self.name, line, self.place(index), "");
+        self.say(&mut out, HEADING, &format!("══ {}", heading.trim_end_matches([':', ' '])));
+        for PlacedCause { place, why } in &conflict.causes {
+            let place =
+                if conflict.causes.len() > 1 && !place.is_empty() { &format!("{place}: ") } else { "" };
+            self.say(
+                &mut out,
+                Style::new(),
+                &format!("why: {place}{}", why.describe(&self.file.options.labels)),
+            );
+        }
+        if let Some(reasons) = &conflict.resolvable_by {
+            let reasons: Vec<_> = reasons.iter().map(ToString::to_string).collect();
+            let colon = if reasons.is_empty() { "" } else { ": " };
+            self.say(
+                &mut out,
+                Style::new(),
+                &format!("`pleach resolve` resolves it{colon}{}", reasons.join("; ")),
+            );
+        }
+        for note in self.file.notes.iter().filter(|_| index == 0) {
+            self.say(&mut out, Style::new(), &format!("note: {note}"));
+        }
+        if !self.file.knows_base {
+            self.say(&mut out, SIDE, "── from ours to theirs");
+            out += &self.changes[index].theirs.excerpt.text;
+        } else if self.file.versions.iter().any(Option::is_some) {
+            Side::BRANCHES
+                .into_iter()
+                .for_each(|side| self.write_side(conflict, side, &self.changes[index][side], &mut out));
+        }
+        if let Some(marked) = conflict.marked.as_ref().filter(|marked| !marked.location.is_verbatim) {
+            self.write_sections(marked, &mut out);
+        }
+        out
+    }
+
+    fn write_side(&self, conflict: &Explained, side: Side, own: &SideChange, out: &mut String) {
+        let size = |side: Side| self.file.versions[side].as_ref().map_or(0, Vec::len);
+        let is_beside = conflict
+            .marked
+            .as_ref()
+            .is_some_and(|own| own.location.changed[side] != own.location.lines[side]);
+        let what = match own.change {
+            Change::Tokens if is_beside => {
+                ": changed the lines around, and has none between the markers".into()
+            }
+            Change::Tokens => String::new(),
+            Change::None => ": changed nothing here".into(),
+            Change::Layout => ": changed only the layout".into(),
+            Change::Binary => format!(": binary, {} → {} bytes", size(Side::Base), size(side)),
+            Change::AddedFile => format!(": added the file, {}", counted(size(side), "byte")),
+            Change::DeletedFile => ": deleted the file".into(),
+            Change::NoFile => ": has no file of this name".into(),
+        };
+        self.say(out, SIDE, &format!("── {}{what}", self.side_name(side)));
+        let Commits { made, lacked } = &conflict.commits[side];
+        self.write_commits("", made, out);
+        self.write_commits("without ", lacked, out);
+        *out += &own.excerpt.text;
+    }
+
+    fn side_name(&self, side: Side) -> String {
+        let (word, label) =
+            (if side == Side::Ours { "ours" } else { "theirs" }, &self.file.options.labels[side]);
+        if label == word { word.into() } else { format!("{word} ({label})") }
+    }
+
+    fn write_commits(&self, prefix: &str, commits: &[Summary], out: &mut String) {
+        let [id, faint] = [COMMIT_ID, FAINT].map(|style| self.style(style));
+        for Summary { short_id, subject, author, date, .. } in commits.iter().take(MAX_COMMITS_SHOWN) {
+            let day = date.split('T').next().unwrap_or_default();
+            let [subject, author] = [subject, author].map(|text| printable(text));
+            let _ =
+                writeln!(out, "   {prefix}{id}{short_id}{id:#} {subject} {faint}({author}, {day}){faint:#}");
+        }
+        if let Some(more @ 1..) = commits.len().checked_sub(MAX_COMMITS_SHOWN) {
+            self.say(out, FAINT, &format!("   and {prefix}{}", counted(more, "earlier commit")));
+        }
+    }
+
+    /// A choice takes what is between the markers, so that must be seen if it is not what the diffs show.
+    fn write_sections(&self, marked: &MarkedConflict, out: &mut String) {
+        self.say(out, SIDE, "── between the markers, the file now has");
+        for (side, word) in Side::BRANCHES.into_iter().zip(["ours  ", "theirs"]) {
+            for line in marked.sections[side].lines() {
+                self.say(out, Style::new(), format!("   {word} │ {}", line.as_bstr()).trim_end());
+            }
+        }
+    }
+
+    fn style(&self, style: Style) -> Style {
+        if self.screen.color { style } else { Style::new() }
+    }
+
+    fn say(&self, out: &mut String, style: Style, line: &str) {
+        let style = self.style(style);
+        let _ = writeln!(out, "{style}{}{style:#}", printable(line));
+    }
+}

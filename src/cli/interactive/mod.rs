@@ -1,0 +1,234 @@
+//! `pleach resolve -p`: shows each conflict that is left, and asks what to do.
+//!
+//! [`keys`] lists the answers, [`prompt`] reads one, and a [`Decider`] carries it out.
+
+mod keys;
+mod prompt;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use self::keys::Answer;
+use self::prompt::{Key, Prompt};
+use super::check;
+use super::explain::text::{Page, introduction};
+use super::output::Output;
+use super::status::Status;
+use super::terminal::{self, counted, say};
+use crate::display::screen::Screen;
+use crate::git::check::Checker;
+use crate::git::decide::{Decided, Decider};
+use crate::git::explain::{ExplainedFile, Explainer};
+use crate::git::index::Unmerged;
+use crate::git::journal::Journal;
+use crate::git::resolve::{Resolver, Target};
+use crate::git::setup::shell_quoted;
+use crate::repository::unresolved::why::Why;
+use crate::text::form;
+
+/// By the name that the user has for a file: the record of what this command has done to it so far.
+pub(super) type Journals = BTreeMap<PathBuf, Journal>;
+
+pub(super) fn run(
+    resolver: &Resolver,
+    unmerged: &Unmerged,
+    targets: &[Target],
+    mut journals: Journals,
+    screen: &Screen,
+) -> Result<Status> {
+    let repository = resolver.repository;
+    let wants_single_key = repository.is_some_and(|own| own.config().is_true("interactive.singleKey"));
+    let mut dialogue = Dialogue {
+        resolver,
+        explainer: Explainer::new(resolver, unmerged)?,
+        checker: repository.map(|repository| Checker::new(repository, resolver.stopped)),
+        prompt: Prompt::new(screen.color, wants_single_key),
+        screen,
+        is_introduced: false,
+    };
+    let (mut status, mut finished) = (Status::Done, 0);
+    for target in targets {
+        match dialogue.go_through(target, journals.remove(&target.file)) {
+            Ok(Ending::Finished) => finished += 1,
+            Ok(Ending::Left) => {}
+            Ok(Ending::Quit) => break,
+            Err(error) => status = terminal::tell_error(&error),
+        }
+    }
+    if finished < targets.len() {
+        say!("{} left", counted(targets.len() - finished, "file"))?;
+    }
+    Ok(status.max(Status::done_if(finished == targets.len())))
+}
+
+/// How the questions about one file ended.
+enum Ending {
+    Finished,
+    Left,
+    Quit,
+}
+
+/// What a file needs next.
+enum Next {
+    /// Its conflicts have to be read again.
+    Explain,
+    Verify,
+    End(Ending),
+}
+
+struct Dialogue<'a> {
+    resolver: &'a Resolver<'a>,
+    explainer: Explainer<'a>,
+    checker: Option<Checker<'a>>,
+    prompt: Prompt,
+    screen: &'a Screen,
+    is_introduced: bool,
+}
+
+/// The work on one file.
+struct Turn<'a> {
+    target: &'a Target,
+    decider: Decider<'a>,
+    /// How many of the file's first conflicts the person has passed over.
+    skipped: usize,
+}
+
+impl Dialogue<'_> {
+    fn go_through(&mut self, target: &Target, journal: Option<Journal>) -> Result<Ending> {
+        let file = self.explainer.explain(target)?;
+        let decider = Decider::new(self.resolver.repository, target, &file, journal);
+        let mut turn = Turn { target, decider, skipped: 0 };
+        let mut next = self.ask_about(&mut turn, &file)?;
+        loop {
+            next = match next {
+                Next::Explain => self.ask_about(&mut turn, &self.explainer.explain(target)?)?,
+                Next::Verify => self.verify(&mut turn)?,
+                Next::End(ending) => return Ok(ending),
+            };
+        }
+    }
+
+    fn ask_about(&mut self, turn: &mut Turn, file: &ExplainedFile) -> Result<Next> {
+        let Some(first) = file.conflicts.first() else { return Ok(Next::Verify) };
+        if let Some(operation) = self.explainer.operation.as_ref().filter(|_| !self.is_introduced) {
+            say!("")?;
+            say!("{}", introduction(operation))?;
+            self.is_introduced = true;
+        }
+        let page = Page::new(&turn.target.file, file, self.screen);
+        match first.marked {
+            Some(_) => self.ask_about_marked(turn, file, &page),
+            None => self.ask_about_whole(turn, file, &page),
+        }
+    }
+
+    fn ask_about_marked(&self, turn: &mut Turn, file: &ExplainedFile, page: &Page) -> Result<Next> {
+        // An edit may have resolved conflicts that were skipped before.
+        turn.skipped = turn.skipped.min(file.conflicts.len());
+        let mut moved_up = 0;
+        for (index, conflict) in file.conflicts.iter().enumerate().skip(turn.skipped) {
+            let line = conflict.line().map(|line| line.saturating_add_signed(-moved_up));
+            Output::unpaged().write(&format!("\n{}", page.conflict(index, line)))?;
+            match self
+                .ask(&format!("({}/{}) ", index + 1, file.conflicts.len()), &keys::for_marked_conflict())?
+            {
+                Answer::Choose(choice) => {
+                    match turn.decider.choose(turn.skipped, page.place(index), choice)? {
+                        Decided::Written { lines_fewer } => moved_up += lines_fewer,
+                        Decided::Outdated => return turn.after_change_elsewhere(),
+                    }
+                }
+                Answer::Edit => return turn.edit(line),
+                Answer::Skip => turn.skipped += 1,
+                _ => return Ok(Next::End(Ending::Quit)),
+            }
+        }
+        if turn.skipped == 0 {
+            return Ok(Next::Verify);
+        }
+        say!("{}: {} left", turn.target.file.display(), counted(turn.skipped, "conflict"))?;
+        Ok(Next::End(Ending::Left))
+    }
+
+    fn ask_about_whole(&self, turn: &mut Turn, file: &ExplainedFile, page: &Page) -> Result<Next> {
+        let name = &turn.target.file;
+        Output::unpaged().write(&format!("\n{}", page.conflict(0, None)))?;
+        let can_take = turn.decider.can_take_whole(&file.conflicts[0]);
+        let can_edit = name.is_file() && !name.is_symlink() && form::decode(&file.saved).is_some();
+        let quoted = shell_quoted(&name.to_string_lossy());
+        match file.conflicts[0].why() {
+            Why::LoneSide(_) => say!("To merge both sides: pleach resolve --from-index -- {quoted}")?,
+            _ if can_take || can_edit => {}
+            _ => say!("No side can be chosen here. Once it is right: git add -- {quoted}")?,
+        }
+        match self.ask("", &keys::for_whole_file(file, can_take, can_edit))? {
+            Answer::Take(side) => match turn.decider.take_whole(file, side)? {
+                Decided::Written { .. } => {
+                    let verb = if file.versions[side].is_some() { "resolved" } else { "deleted" };
+                    say!("{}: {verb}; staged", name.display())?;
+                    Ok(Next::End(Ending::Finished))
+                }
+                Decided::Outdated => turn.after_change_elsewhere(),
+            },
+            Answer::Edit => turn.edit(None).map(|_| Next::Explain),
+            Answer::Skip => Ok(Next::End(Ending::Left)),
+            _ => Ok(Next::End(Ending::Quit)),
+        }
+    }
+
+    /// For a file without conflicts. It is staged if nothing is found, or if the person says so.
+    fn verify(&self, turn: &mut Turn) -> Result<Next> {
+        let (name, decider) = (&turn.target.file, &mut turn.decider);
+        let Some(checker) = self.checker.as_ref().filter(|_| turn.target.stages.is_some()) else {
+            say!("{}: no conflicts are left; not checked, as no index has its versions", name.display())?;
+            return Ok(Next::End(Ending::Finished));
+        };
+        let checked = decider.verify(checker)?;
+        let findings = match check::in_words(name, &checked) {
+            check::Verdict::Passed(words) => {
+                decider.stage()?;
+                say!("{}: {words}; staged", name.display())?;
+                return Ok(Next::End(Ending::Finished));
+            }
+            check::Verdict::Findings(findings) => findings,
+        };
+        findings.iter().try_for_each(|finding| say!("{finding}"))?;
+        turn.skipped = 0;
+        match self.ask("", &keys::for_findings(decider.can_start_over()))? {
+            Answer::Edit => turn.edit(checked.first_line()),
+            Answer::Redo => decider.start_over().and_then(|()| turn.explain_or_verify()),
+            Answer::Accept => {
+                decider.stage()?;
+                say!("{}: staged", name.display())?;
+                Ok(Next::End(Ending::Finished))
+            }
+            Answer::Skip => Ok(Next::End(Ending::Left)),
+            _ => Ok(Next::End(Ending::Quit)),
+        }
+    }
+
+    fn ask(&self, lead: &str, keys: &[Key<Answer>]) -> Result<Answer> {
+        Ok(self.prompt.ask(lead, keys)?.unwrap_or(Answer::Quit))
+    }
+}
+
+impl Turn<'_> {
+    /// An editor that fails is no reason to end the dialogue.
+    fn edit(&mut self, line: Option<usize>) -> Result<Next> {
+        if let Err(error) = self.decider.edit(line) {
+            terminal::tell_error(&error);
+        }
+        self.explain_or_verify()
+    }
+
+    fn after_change_elsewhere(&self) -> Result<Next> {
+        say!("{} has changed meanwhile, so that answer was not used", self.target.file.display())?;
+        Ok(Next::Explain)
+    }
+
+    fn explain_or_verify(&self) -> Result<Next> {
+        Ok(if self.decider.has_markers()? { Next::Explain } else { Next::Verify })
+    }
+}

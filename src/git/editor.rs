@@ -1,0 +1,61 @@
+//! Opens a file in the editor that git would use.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+
+use anyhow::{Context, Result, ensure};
+
+use super::program::{Git, text_line};
+use super::shell;
+
+/// These take `+LINE` before the file. Another editor might open a file of that name.
+const EDITORS_THAT_TAKE_A_LINE: [&str; 13] = [
+    "vi",
+    "vim",
+    "nvim",
+    "gvim",
+    "mvim",
+    "nano",
+    "pico",
+    "emacs",
+    "emacsclient",
+    "micro",
+    "kak",
+    "joe",
+    "mg",
+];
+
+/// Waits until the editor has ended. `line` counts from 1.
+pub(crate) fn edit(file: &Path, line: Option<usize>) -> Result<()> {
+    let editor = Git::new("var GIT_EDITOR").run().context("no editor is set; core.editor names one")?;
+    let editor = text_line(&editor);
+    let line = line.filter(|_| takes_a_line(&editor)).map(|line| format!("+{line}"));
+    let file = std::path::absolute(file)?;
+    let arguments: Vec<&OsStr> = line.iter().map(OsStr::new).chain([file.as_os_str()]).collect();
+    let status = without_interrupts(|| shell::command(&editor, &arguments).status())
+        .with_context(|| format!("cannot run the editor `{editor}`"))?;
+    ensure!(status.success(), "the editor `{editor}` failed ({status})");
+    Ok(())
+}
+
+/// Ctrl-C is for the editor. If it ended pleach, the shell and the editor would share the keys.
+fn without_interrupts<T>(work: impl FnOnce() -> T) -> T {
+    static IS_INTERRUPTIBLE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+        let flag = Arc::new(AtomicBool::new(true));
+        let _ = signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, flag.clone());
+        flag
+    });
+    IS_INTERRUPTIBLE.store(false, Ordering::SeqCst);
+    let result = work();
+    IS_INTERRUPTIBLE.store(true, Ordering::SeqCst);
+    result
+}
+
+fn takes_a_line(editor: &str) -> bool {
+    let program = shlex::Shlex::new(editor).next().unwrap_or_default();
+    Path::new(&program)
+        .file_stem()
+        .is_some_and(|name| EDITORS_THAT_TAKE_A_LINE.iter().any(|own| name == *own))
+}

@@ -1,0 +1,103 @@
+//! The commits behind each side of a file's conflicts.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::git::Repository;
+use crate::git::commit_log::{Span, Summary, file_history};
+use crate::git::index::Stages;
+use crate::git::operation::{Kind, Operation};
+use crate::repository::objects::{ObjectId, Store};
+use crate::repository::unresolved::blame::blame;
+use crate::{Side, Sides};
+
+/// Why one side's lines differ from the base's. Newest first.
+#[derive(Clone, Default)]
+pub(crate) struct Commits {
+    /// The side's own commits that changed them.
+    pub made: Vec<Summary>,
+    /// Commits that changed them in the base, and that the side does not have. A merge has none of these.
+    /// A cherry-pick often stops because of one, and a revert takes one out.
+    pub lacked: Vec<Summary>,
+}
+
+/// The lines that each conflict of a file is about.
+#[derive(Clone, Copy)]
+pub(super) enum Extent<'a> {
+    WholeFile,
+    Lines { versions: Sides<&'a [u8]>, conflicts: &'a [Sides<Range<usize>>] },
+}
+
+pub(super) struct Authors<'a> {
+    pub repository: &'a Repository,
+    pub store: &'a Store<'a>,
+    pub operation: &'a Operation,
+    pub path: &'a Path,
+    pub stages: &'a Stages,
+}
+
+impl Authors<'_> {
+    /// One for each conflict, or none at all if the side is no commit.
+    pub fn of(&self, side: Side, extent: Extent) -> Vec<Commits> {
+        let (operation, is_merge) = (self.operation, self.operation.kind == Kind::Merge);
+        let (tip, base) = (operation.id(side), operation.id(Side::Base));
+        // The other parents of a stash hold its index and its untracked files.
+        let first_parents_only = side == Side::Theirs && !is_merge;
+        let changed = |version: Side, tip: Option<ObjectId>, other| {
+            tip.map_or(Vec::new(), |tip| {
+                self.changing(version, Span { tip, other, first_parents_only }, extent)
+            })
+        };
+        let made = changed(side, tip, if is_merge { operation.id(side.other()) } else { base });
+        let lacked = changed(Side::Base, base.filter(|_| !is_merge), tip);
+        let at = |lists: &[Vec<Summary>], index: usize| lists.get(index).cloned().unwrap_or_default();
+        (0..made.len().max(lacked.len()))
+            .map(|index| without_copies(at(&made, index), at(&lacked, index)))
+            .collect()
+    }
+
+    /// For each conflict, the commits of `span` that changed its lines. The tip has the `version`.
+    fn changing(&self, version: Side, span: Span, extent: Extent) -> Vec<Vec<Summary>> {
+        let history = file_history(self.repository, self.store, span, &self.name_in(version));
+        let found = match extent {
+            Extent::WholeFile => {
+                let is_merge = |at: usize| history[at].revision.parents.len() > 1;
+                let has_others = !(0..history.len()).all(is_merge);
+                vec![(0..history.len()).filter(|&at| !(has_others && is_merge(at))).collect()]
+            }
+            Extent::Lines { versions, conflicts } => {
+                let ranges: Vec<_> = conflicts.iter().map(|lines| lines[version].clone()).collect();
+                let revisions: Vec<_> = history.iter().map(|own| &own.revision).collect();
+                blame(self.store, &revisions, versions[version], &ranges)
+            }
+        };
+        found.into_iter().map(|all| all.into_iter().map(|at| history[at].summary.clone()).collect()).collect()
+    }
+
+    /// What a version's commit calls the file, which differs after a rename. A side that deleted it knew
+    /// it by the base's name.
+    fn name_in(&self, version: Side) -> PathBuf {
+        let version = if self.stages[version].is_some() { version } else { Side::Base };
+        let renamed = || {
+            let (commit, entry) = self.operation.id(version).zip(self.stages[version])?;
+            if self.store.file_in(commit, self.path)?.is_some() {
+                return None;
+            }
+            let tree = |id| Some(self.store.commit(id)?.tree);
+            let others = Side::ALL.into_iter().filter_map(|other| tree(self.operation.id(other)?));
+            let mut changes = others.filter_map(|other| self.store.changes(other, tree(commit)?)).flatten();
+            changes.find(|(_, change)| change.new.is_some_and(|new| new.id == entry.id)).map(|(path, _)| path)
+        };
+        renamed().unwrap_or_else(|| self.path.into())
+    }
+}
+
+/// In a rebase the base has the commits that were picked so far, and our side has their copies. Such a pair
+/// explains nothing, unless nothing else does: then the copy was resolved to something else.
+fn without_copies(made: Vec<Summary>, lacked: Vec<Summary>) -> Commits {
+    let without = |own: &[Summary], others: &[Summary]| -> Vec<Summary> {
+        own.iter().filter(|one| !others.iter().any(|other| one.is_copy_of(other))).cloned().collect()
+    };
+    let (new, lacked) = (without(&made, &lacked), without(&lacked, &made));
+    Commits { made: if new.is_empty() && lacked.is_empty() { made } else { new }, lacked }
+}

@@ -1,0 +1,85 @@
+//! A file with conflict markers, beside the three versions that it was merged from.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+
+use super::location::{Location, comparable, locate};
+use crate::text::form::{self, Form};
+use crate::text::line_merge::LineMerge;
+use crate::text::lines::{Lines, count_newlines};
+use crate::text::marker_reader::{Malformed, Marked};
+use crate::text::{Side, Sides};
+
+/// Invariant: it has at least one conflict.
+pub(crate) struct MarkedFile {
+    pub plain: Vec<u8>,
+    pub form: Form,
+    /// As they were saved. Without an index they are made from the markers.
+    pub versions: Sides<Vec<u8>>,
+    /// If not, our version stands in for the base.
+    pub has_base: bool,
+    /// The versions with the lines that each [`Location`] counts.
+    pub(super) inputs: Sides<Vec<u8>>,
+    /// Empty where the markers name no commit.
+    pub labels: Sides<String>,
+    pub conflicts: Vec<MarkedConflict>,
+}
+
+#[derive(Clone)]
+pub(crate) struct MarkedConflict {
+    /// From its opening marker to its closing one, counted from 0.
+    pub lines: Range<usize>,
+    /// The same, in the plain text.
+    pub bytes: Range<usize>,
+    /// What stands between the markers.
+    pub sections: Sides<Vec<u8>>,
+    pub location: Location,
+}
+
+impl MarkedFile {
+    /// `None` for a text without conflicts, and for binary content.
+    pub fn read(
+        text: &[u8],
+        versions: Option<Sides<&[u8]>>,
+        likely_size: Option<usize>,
+    ) -> Result<Option<Self>, Malformed> {
+        let Some((plain, form)) = form::decode(text) else { return Ok(None) };
+        let from_index = versions.map(|all| all.map(plain_or_empty));
+        let inherited = from_index.as_ref().map_or(Vec::new(), |all| vec![&all.ours[..], &all.theirs[..]]);
+        let marked = Marked::read(&plain, likely_size, &inherited)?;
+        let Some(first) = marked.blocks.first() else { return Ok(None) };
+
+        let has_base = versions.is_some() || marked.blocks.iter().all(|block| block.has_base);
+        let from_markers =
+            |side| marked.taking(if side == Side::Base && !has_base { Side::Ours } else { side });
+        let plain_versions = from_index.unwrap_or_else(|| Sides::from_fn(from_markers));
+        let inputs = plain_versions.slices().map(comparable);
+        let locations = locate(&marked, &LineMerge::new(inputs.slices()));
+        let conflicts = marked.blocks.iter().zip(locations).map(|(block, location)| MarkedConflict {
+            lines: block.line - 1..block.line - 1 + count_newlines(&plain[block.bytes.clone()]),
+            bytes: block.bytes.clone(),
+            sections: block.versions.map(<[u8]>::to_vec),
+            location,
+        });
+        Ok(Some(MarkedFile {
+            conflicts: conflicts.collect(),
+            labels: first.labels.map(|label| label.to_str_lossy().into_owned()),
+            versions: versions.map_or(plain_versions, |all| all.map(<[u8]>::to_vec)),
+            plain: plain.to_vec(),
+            form,
+            has_base,
+            inputs,
+        }))
+    }
+
+    /// A conflict's lines, with those of the base even if the markers hold none.
+    pub fn versions_of<'a>(&'a self, conflict: &'a MarkedConflict) -> Sides<&'a [u8]> {
+        let base = Lines::new(&self.inputs.base).slice(conflict.location.lines.base.clone());
+        Sides { base: if self.has_base { base } else { b"" }, ..conflict.sections.slices() }
+    }
+}
+
+fn plain_or_empty(saved: &[u8]) -> Vec<u8> {
+    form::decode(saved).map(|(plain, _)| plain.into_owned()).unwrap_or_default()
+}
