@@ -39,15 +39,17 @@ impl Repository {
     }
 
     fn find_with_git() -> Result<Self> {
-        let output = Git::new("rev-parse --is-inside-work-tree --show-cdup --absolute-git-dir").run()?;
+        let question = "rev-parse --is-bare-repository --is-inside-work-tree --show-cdup --absolute-git-dir";
+        let output = Git::new(question).run()?;
         let (git_dir, work_tree) = match output
-            .strip_prefix(b"true\n")
+            .strip_prefix(b"false\ntrue\n")
             .and_then(|rest| rest.split_once_str("\n"))
         {
             Some((up, git_dir)) => {
                 let levels = up.find_iter("..").count();
                 (path_line(git_dir), std::env::current_dir()?.ancestors().nth(levels).map(Path::to_owned))
             }
+            None if let Some(git_dir) = output.strip_prefix(b"true\nfalse\n") => (path_line(git_dir), None),
             None => {
                 let top = Git::new("rev-parse --show-toplevel").run().ok().map(|top| path_line(&top));
                 (path_line(&Git::new("rev-parse --absolute-git-dir").run()?), top.filter(|top| top.is_dir()))
