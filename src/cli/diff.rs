@@ -15,6 +15,7 @@ use crate::Language;
 use crate::display::heading::Heading;
 use crate::display::view::ChangedFile;
 use crate::git::changed_files::{Reader, options_for};
+use crate::git::changes::Selection;
 use crate::git::folders::{Differences, Differing};
 use crate::git::{Repository, files};
 
@@ -72,11 +73,12 @@ impl Arguments {
 
 fn compare_revisions(arguments: &Arguments) -> Result<Status> {
     ensure!(arguments.path.is_none(), "--path names two files that are compared; put other paths after --");
-    let selection = selection(&arguments.revisions, &arguments.paths);
-    let (repository, changes) = open_while(|| selection.diff(arguments.staged))?;
-    let reader = Reader::new(&repository);
+    let selection =
+        Selection { is_staged: arguments.staged, ..selection(&arguments.revisions, &arguments.paths) };
+    let (repository, changes) = open_while(|| selection.diff())?;
+    let reader = Reader::new(&repository, selection);
     let mut printer = Printer::new(&arguments.flags, "diff", Some(&repository));
-    printer.files(changes.iter().map(|change| reader.read(change, None)))?;
+    printer.files(reader.files(&changes, None))?;
     Ok(printer.finish())
 }
 

@@ -16,8 +16,9 @@ use crate::{Difference, Language};
 const MAX_BATCH_FILES: usize = 2000;
 const MAX_BATCH_BYTES: usize = 128 << 20;
 
-/// The flags that `diff` and `show` share.
+// The flags that `diff` and `show` share. As for git, the last of a kind counts, so one can override an alias.
 #[derive(clap::Args)]
+#[command(args_override_self = true)]
 #[group(id = "printer")]
 pub(super) struct Flags {
     /// The language, whatever a file's name

@@ -41,7 +41,7 @@ pub(super) struct Flags {
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(WIDTHS))]
     width: Option<usize>,
     /// How many unchanged lines to show around a change [default: git's diff.context, or 3]
-    #[arg(long, short = 'U', value_name = "N")]
+    #[arg(long, short = 'U', alias = "unified", value_name = "N")]
     context: Option<usize>,
     /// When to use colour [default: by NO_COLOR and git's color.ui]
     #[arg(long, value_name = "WHEN")]

@@ -35,7 +35,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let selection = selection(&arguments.revisions, &arguments.paths);
     let (repository, parts) = open_while(|| selection.show(io::stdout().is_terminal()))?;
-    let reader = Reader::new(&repository);
+    let reader = Reader::new(&repository, selection);
     let mut printer = Printer::new(&arguments.flags, "show", Some(&repository));
     for part in &parts {
         if printer.is_done() {
@@ -49,7 +49,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
             })?;
         }
         if let Part::Commit(header, changes) = part {
-            printer.files(changes.iter().map(|change| reader.read(change, Some(&header.id))))?;
+            printer.files(reader.files(changes, Some(&header.id)))?;
         }
     }
     Ok(printer.finish())

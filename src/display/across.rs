@@ -14,16 +14,20 @@ use crate::syntax::limits::Budget;
 type Score = usize;
 const SAME_BYTES: Score = 101;
 
-/// How alike two entries must be. An equal name is evidence of its own.
-struct Threshold {
+/// One pass over the lost entries, and how alike two must be in it. An equal name is evidence of its own.
+struct Round {
     with_one_name: Score,
     otherwise: Score,
+    takes_fragments: bool,
 }
 
-/// Close matches come first. So a class that was split between two files moves method by method,
-/// and not as a whole into the file that got more of it.
-const ROUNDS: [Threshold; 2] =
-    [Threshold { with_one_name: 85, otherwise: 90 }, Threshold { with_one_name: 45, otherwise: 75 }];
+/// Close matches come first, so a class that was split between two files moves method by method, and not
+/// as a whole into the file that got more of it. A function is taken apart only if it has no match.
+const ROUNDS: [Round; 3] = [
+    Round { with_one_name: 85, otherwise: 90, takes_fragments: false },
+    Round { with_one_name: 45, otherwise: 75, takes_fragments: false },
+    Round { with_one_name: 75, otherwise: 75, takes_fragments: true },
+];
 
 /// A loose entry, and the number of its file.
 #[derive(Clone, Copy)]
@@ -44,9 +48,9 @@ pub(super) fn matches<'l>(files: &'l [[Vec<Loose>; 2]]) -> Vec<[Placed<'l>; 2]> 
     lost.sort_by_key(|placed| Reverse(placed.loose.end.bytes.len()));
     let mut matcher = Matcher::new(gained);
     let mut found = Vec::new();
-    for threshold in &ROUNDS {
-        for &old in &lost {
-            if let Some(new) = matcher.home_of(old, threshold) {
+    for round in &ROUNDS {
+        for &old in lost.iter().filter(|old| round.takes_fragments || !old.loose.is_fragment) {
+            if let Some(new) = matcher.home_of(old, round) {
                 matcher.take([old, new]);
                 found.push([old, new]);
             }
@@ -77,16 +81,16 @@ impl<'l> Matcher<'l> {
         Matcher { gained, by_label, taken: Default::default(), budget: Budget::new() }
     }
 
-    fn home_of(&self, old: Placed<'l>, threshold: &Threshold) -> Option<Placed<'l>> {
+    fn home_of(&self, old: Placed<'l>, round: &Round) -> Option<Placed<'l>> {
         if !self.is_free(OLD, old) {
             return None;
         }
         let namesakes = old.loose.label.as_deref().and_then(|label| self.by_label.get(label));
-        let namesake = self.best(old, namesakes.into_iter().flatten(), threshold.with_one_name);
+        let namesake = self.best(old, namesakes.into_iter().flatten(), round.with_one_name);
         namesake.or_else(|| {
             self.budget.check().ok()?;
-            let others = self.of_like_size(old, threshold.otherwise).iter();
-            self.best(old, others.filter(|new| new.loose.kind == old.loose.kind), threshold.otherwise)
+            let others = self.of_like_size(old, round.otherwise).iter();
+            self.best(old, others.filter(|new| new.loose.kind == old.loose.kind), round.otherwise)
         })
     }
 

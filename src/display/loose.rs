@@ -24,6 +24,8 @@ pub(super) struct Loose {
     pub kind: Kind,
     /// The last label of its place, such as `fn prune`, if it has one of its own.
     pub label: Option<String>,
+    /// It is only a part of a function that is loose too.
+    pub is_fragment: bool,
     /// Equal for the same bytes.
     pub text_hash: u128,
     /// A hash of each two words that follow each other, sorted.
@@ -63,6 +65,7 @@ pub(super) fn loose(comparison: &Comparison, side: usize, path: &str) -> Vec<Loo
             language: language.name(),
             kind: core.kind(),
             label,
+            is_fragment: is_in_loose_function(syntax, side, node),
             text_hash: xxh3_128(node.text()),
             word_pairs: word_pairs(node.text()),
         });
@@ -76,6 +79,11 @@ fn movable_core(entry: Node<'_>) -> Option<Node<'_>> {
     core.grammar().dialect.imports(core).is_none().then_some(core)
 }
 
+fn is_in_loose_function(syntax: &Syntax, side: usize, entry: Node) -> bool {
+    let mut around = entry.ancestors().take_while(|&outer| syntax.pairing.fate(side, outer) == Fate::Alone);
+    around.any(|outer| outer.traits().function)
+}
+
 /// Whether most of what is inside a node is still in this file, as when only a wrapper went.
 fn mostly_stayed(syntax: &Syntax, side: usize, node: Node) -> bool {
     let is_alone = |inner: Node| syntax.pairing.fate(side, inner) == Fate::Alone;
@@ -83,10 +91,17 @@ fn mostly_stayed(syntax: &Syntax, side: usize, node: Node) -> bool {
     kept.map(Node::weight).sum::<usize>() * 2 > node.weight()
 }
 
+/// A long word counts several times, or two checksums under one key would be much alike.
 fn word_pairs(text: &[u8]) -> Vec<u64> {
-    let mut before = 0;
-    let pair = |word| xxh3_64_with_seed(word, std::mem::replace(&mut before, xxh3_64(word)));
-    let mut pairs: Vec<u64> = words(text).map(pair).collect();
+    const BYTES_PER_COUNT: usize = 12;
+    let (mut pairs, mut before) = (Vec::new(), 0);
+    for word in words(text) {
+        pairs.extend(std::iter::repeat_n(
+            xxh3_64_with_seed(word, before),
+            word.len().div_ceil(BYTES_PER_COUNT),
+        ));
+        before = xxh3_64(word);
+    }
     pairs.sort_unstable();
     pairs
 }

@@ -45,6 +45,7 @@ mod values;
 mod versions;
 pub(crate) mod view;
 
+use comparison::{Detail, Subject};
 use heading::Heading;
 pub use options::DiffOptions;
 use screen::Screen;
@@ -73,7 +74,8 @@ pub struct Diff {
 /// assert_eq!(diff(b"[1,2]", b"[1, 2]", &options).difference, Difference::Layout);
 /// ```
 pub fn diff(old: &[u8], new: &[u8], options: &DiffOptions) -> Diff {
-    comparison::compare([old, new], options, comparison::Detail::NearChanges, |comparison| Diff {
+    let subject = Subject { allows_values: true, ..Subject::new([old, new], options, Detail::NearChanges) };
+    subject.compare(|comparison| Diff {
         difference: comparison.difference(),
         text: Screen::default().show(&Heading::changed(&options.file_name), comparison),
     })

@@ -1,5 +1,6 @@
 //! Reads the two versions of each changed file, as git's own diff would see them.
 
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
@@ -8,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use bstr::ByteSlice;
 
 use super::attributes::Attribute;
-use super::changes::{Change, is_zero};
+use super::changes::{Change, Selection, is_zero};
 use super::conversion::Conversion;
 use super::database::Database;
 use super::{Repository, files, settings, shell};
@@ -23,6 +24,7 @@ const SUBMODULE_LINE: &str = "Subproject commit ";
 pub(crate) struct Reader<'r> {
     repository: &'r Repository,
     database: Database<'r>,
+    selection: Selection<'r>,
     /// The folder from which git's paths count. It is the top, unless `diff.relative` is set.
     base: PathBuf,
 }
@@ -36,14 +38,31 @@ struct Driver {
 }
 
 impl<'r> Reader<'r> {
-    pub fn new(repository: &'r Repository) -> Self {
+    pub fn new(repository: &'r Repository, selection: Selection<'r>) -> Self {
         let is_relative = repository.config().is_true("diff.relative");
         let base = is_relative.then(|| repository.path_within(Path::new("."))).flatten().unwrap_or_default();
-        Reader { repository, database: Database::new(repository, None), base }
+        Reader { repository, database: Database::new(repository, None), selection, base }
     }
 
-    /// `commit` is the one that made the change, if any did.
-    pub fn read(&self, change: &Change, commit: Option<&str>) -> Result<ChangedFile> {
+    /// Reads each file when it is asked for. `commit` is the one that made the changes, if any did.
+    pub fn files(
+        &self,
+        changes: &[Change],
+        commit: Option<&str>,
+    ) -> impl Iterator<Item = Result<ChangedFile>> {
+        let has_fetched = Cell::new(false);
+        changes.iter().map(move |change| {
+            let fetch_once = || {
+                if !has_fetched.replace(true) {
+                    self.selection.fetch_blobs(commit);
+                }
+            };
+            self.read(change, commit, &fetch_once)
+        })
+    }
+
+    /// `fetch` is called for a blob that is missing.
+    fn read(&self, change: &Change, commit: Option<&str>, fetch: &dyn Fn()) -> Result<ChangedFile> {
         let paths = change.paths.each_ref().map(|path| match path.is_absolute() {
             true => self.repository.path_within(path).unwrap_or_else(|| path.clone()),
             false => path.clone(),
@@ -63,7 +82,7 @@ impl<'r> Reader<'r> {
             let content = match () {
                 () if entry.is_submodule() => self.submodule(path, entry, change, side),
                 () if entry.is_file() && driver.textconv.is_some() => self.as_text(path, entry, &driver),
-                () => self.content(path, entry, &versions[0]),
+                () => self.content(path, entry, &versions[0], fetch),
             };
             versions[side] = content.with_context(|| format!("no diff for {}", heading.paths[side]))?;
         }
@@ -85,15 +104,17 @@ impl<'r> Reader<'r> {
     }
 
     /// Of a file or a link, as the repository stores it or would. `old` is the version before it.
-    fn content(&self, path: &Path, entry: Entry, old: &[u8]) -> Result<Vec<u8>> {
+    fn content(&self, path: &Path, entry: Entry, old: &[u8], fetch: &dyn Fn()) -> Result<Vec<u8>> {
         if let Some(stored) = self.stored(entry.id) {
             return Ok(stored);
         }
         match self.work_tree_file(path, entry) {
             Some(file) if file.is_symlink() => link_target(&file),
             Some(file) => self.as_it_would_be_stored(path, files::read(&file)?, old),
-            // A partial clone fetches it now, as it would for git's own diff.
-            None => self.repository.git("cat-file blob").arg(entry.id.to_string()).run(),
+            None => {
+                fetch();
+                self.repository.git("cat-file blob").arg(entry.id.to_string()).run()
+            }
         }
     }
 

@@ -21,6 +21,8 @@ pub(crate) struct Selection<'s> {
     /// Without a `--`, paths may follow the revisions here.
     pub revisions: &'s [OsString],
     pub paths: Option<&'s [OsString]>,
+    /// The index is the new version.
+    pub is_staged: bool,
 }
 
 /// One file that differs. Each array has the old version and the new.
@@ -40,8 +42,8 @@ pub(crate) enum Part {
 
 impl Selection<'_> {
     /// What `git diff` would show.
-    pub fn diff(self, is_staged: bool) -> Result<Vec<Change>> {
-        let output = self.run(Git::new("diff").args(is_staged.then_some("--cached")))?;
+    pub fn diff(self) -> Result<Vec<Change>> {
+        let output = self.list(Git::new("diff"))?;
         let mut changes = read_changes(&mut &output[..])?;
         if let ([blob, file], [change]) = (self.revisions, &mut changes[..])
             && compares_blob_with_file(blob, change)
@@ -60,7 +62,7 @@ impl Selection<'_> {
         let decoration = if decorate { "%d" } else { "" };
         let format = format!("--format={mark}%H%x00{decoration}%x00%P%x00%aN <%aE>%x00%ad%x00%B%x00%N");
         let git = Git::new("show --root --diff-merges=first-parent --no-show-signature --encoding=UTF-8");
-        let output = self.run(git.arg(format))?;
+        let output = self.list(git.arg(format))?;
 
         let mut parts = Vec::new();
         for (number, mut rest) in output.split_str(&mark).enumerate() {
@@ -74,11 +76,27 @@ impl Selection<'_> {
         Ok(parts)
     }
 
-    fn run(self, git: Git) -> Result<Vec<u8>> {
+    /// Has a partial clone fetch all the blobs of the diff, or of one commit, at once. Git does so for any
+    /// diff that needs their content. What is still missing then is told when it is read.
+    pub(super) fn fetch_blobs(self, commit: Option<&str>) {
+        let git = match commit {
+            Some(id) => {
+                let show = Git::new("show --root --diff-merges=first-parent --shortstat --no-textconv");
+                Selection { revisions: &[id.into()], ..self }.with_words(show)
+            }
+            None => self.with_words(Git::new("diff --shortstat --no-textconv")),
+        };
+        let _ = git.finish();
+    }
+
+    fn with_words(self, git: Git) -> Git {
+        let git = git.args(self.is_staged.then_some("--cached")).args(self.revisions);
+        git.args(self.paths.map(|_| "--")).args(self.paths.unwrap_or_default())
+    }
+
+    fn list(self, git: Git) -> Result<Vec<u8>> {
         let git = git.args(["--raw", "-z", "--no-abbrev", "--no-color", "--no-ext-diff", "--no-textconv"]);
-        let git =
-            git.args(self.revisions).args(self.paths.map(|_| "--")).args(self.paths.unwrap_or_default());
-        let output = git.finish()?;
+        let output = self.with_words(git).finish()?;
         if !output.status.success() {
             return Err(complaint(&output));
         }

@@ -83,6 +83,20 @@ fn a_block_that_was_split_moves_item_by_item() {
 }
 
 #[test]
+fn a_function_is_taken_apart_only_if_it_has_no_match() {
+    let turn = "    for row in bed.rows_from_north_to_south() {\n        row.turn_over(Depth::Spade, Weather::Dry);\n        \
+        row.pick_stones_larger_than(Size::Walnut);\n        row.rake_until(Texture::Crumbs);\n    }\n";
+    let old = format!("fn dig() {{\n{turn}}}\n");
+    let summary = |new: String| show(&change([&[("a.rs", &old)], &[("b.rs", &new)]]), &["--summary"]);
+    let grown = summary(format!(
+        "fn dig() {{\n{turn}    rest(on, the, bench, by, the, old, shed, for_a, while_or, so);\n}}\n"
+    ));
+    assert!(grown.contains("moved     a.rs: fn dig (lines 1-7) → fn dig"), "{grown}");
+    let absorbed = summary(format!("fn tend() {{\n{turn}{}}}\n", "    sow(a, b, c, d);\n".repeat(9)));
+    assert!(absorbed.contains("moved     a.rs: code in fn dig (lines 2-6) → code in fn tend"), "{absorbed}");
+}
+
+#[test]
 fn of_two_copies_one_is_new() {
     let shown = show(&change([&[("a.rs", DIG)], &[("b.rs", DIG), ("c.rs", DIG)]]), &[]);
     assert_eq!(
@@ -103,6 +117,17 @@ fn what_is_only_alike_by_chance_did_not_move() {
     ]);
     let shown = show(&sandbox, &[]);
     assert!(!shown.contains("moved"), "{shown}");
+}
+
+#[test]
+fn two_checksums_under_one_key_are_not_alike() {
+    let with =
+        |sum: &str| format!("{{\n\"resolution\": {{\"integrity\": \"sha512-{}\"}}\n}}\n", sum.repeat(22));
+    let sandbox = change([
+        &[("a.json", &with("Ab1x")), ("b.json", "{}")],
+        &[("a.json", "{}"), ("b.json", &with("Zq7k"))],
+    ]);
+    assert!(!show(&sandbox, &[]).contains("moved"));
 }
 
 #[test]

@@ -47,6 +47,16 @@ fn a_bare_repository_will_do() {
 }
 
 #[test]
+fn a_partial_clone_fetches_the_blobs_of_a_commit_at_once() {
+    let sandbox = history();
+    sandbox.git(&["config", "uploadpack.allowFilter", "true"]).exits(0);
+    sandbox.git(&["clone", "--bare", "--no-local", "--filter=blob:none", ".", "partial.git"]).exits(0);
+    let partial = sandbox.at("partial.git");
+    assert_eq!(partial.pleach(&["show", "HEAD~2"]).exits(0).out, sandbox.pleach(&["show", "HEAD~2"]).out);
+    partial.git(&["count-objects", "--verbose"]).says("packs: 2\n");
+}
+
+#[test]
 fn settings_for_the_look_of_gits_own_output_change_nothing() {
     let sandbox = history();
     let show = || sandbox.pleach(&["show", "--color=never", "HEAD", "HEAD~2"]).exits(0).out;

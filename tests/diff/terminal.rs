@@ -19,6 +19,7 @@ fn color_follows_the_flag_then_the_environment_then_git() {
     assert!(!has_color(&sandbox, &[]));
     assert!(has_color(&paged, &[]));
     assert!(!has_color(&paged, &["--color=never"]));
+    assert!(!has_color(&paged, &["--color=always", "--color=never"]));
     assert!(!has_color(&paged.with("NO_COLOR", "1"), &[]));
     assert!(!has_color(&paged.with("TERM", "dumb"), &[]));
     assert!(has_color(&sandbox.with("NO_COLOR", "1"), &["--color=always"]));

@@ -54,7 +54,9 @@ impl Theme {
 
     /// Unmarked code in a line that has marks.
     pub(super) fn beside_mark(self, side: usize, highlight: Option<Highlight>) -> Style {
-        self.code(highlight).bg_color(self.tints(side).map(|tints| tints.line))
+        let is_bright = self.background == Background::Dark && !self.true_color;
+        let code = if is_bright { self.on_bright_tint(highlight) } else { self.code(highlight) };
+        code.bg_color(self.tints(side).map(|tints| tints.line))
     }
 
     /// Code in a line that came or went as a whole.
@@ -69,8 +71,13 @@ impl Theme {
     /// Marked code in a line of which only a part changed.
     pub(super) fn mark(self, side: usize, highlight: Option<Highlight>) -> Style {
         let Some(Tints { line, mark }) = self.tints(side) else { return SIDES[side].bold().underline() };
-        let style = self.code(highlight).bg_color(Some(mark)).bold();
+        let style = self.on_bright_tint(highlight).bg_color(Some(mark)).bold();
         if mark == line { style.underline() } else { style }
+    }
+
+    /// The grey of a comment would be too faint there.
+    fn on_bright_tint(self, highlight: Option<Highlight>) -> Style {
+        self.code(highlight.filter(|&own| own != Highlight::Comment))
     }
 
     fn tints(self, side: usize) -> Option<Tints> {
