@@ -13,6 +13,9 @@ use crate::syntax::limits::Budget;
 /// The share of their word pairs that two entries have in common, in percent. The same bytes score more.
 type Score = usize;
 const SAME_BYTES: Score = 101;
+/// What it costs to look at a candidate, and to compare one word pair, in steps of the budget.
+const STEPS_PER_CANDIDATE: usize = 16;
+const STEPS_PER_WORD_PAIR: usize = 2;
 
 /// One pass over the lost entries, and how alike two must be in it. An equal name is evidence of its own.
 struct Round {
@@ -65,7 +68,7 @@ struct Matcher<'l> {
     by_label: HashMap<&'l str, Vec<Placed<'l>>>,
     /// For the old versions and the new: from the file and start of each match to its end.
     taken: [BTreeMap<(usize, usize), usize>; 2],
-    /// Once it is spent, only entries of one name and the same bytes match.
+    /// Once it is spent, nothing more matches. The largest entries have had their turn by then.
     budget: Budget,
 }
 
@@ -86,12 +89,8 @@ impl<'l> Matcher<'l> {
             return None;
         }
         let namesakes = old.loose.label.as_deref().and_then(|label| self.by_label.get(label));
-        let namesake = self.best(old, namesakes.into_iter().flatten(), round.with_one_name);
-        namesake.or_else(|| {
-            self.budget.check().ok()?;
-            let others = self.of_like_size(old, round.otherwise).iter();
-            self.best(old, others.filter(|new| new.loose.kind == old.loose.kind), round.otherwise)
-        })
+        let namesake = namesakes.and_then(|namesakes| self.best(old, namesakes, round.with_one_name));
+        namesake.or_else(|| self.best(old, self.of_like_size(old, round.otherwise), round.otherwise))
     }
 
     /// The gained entries whose size allows a score of `least`.
@@ -102,19 +101,13 @@ impl<'l> Matcher<'l> {
         &self.gained[start..self.gained.partition_point(|new| new.loose.word_pairs.len() <= largest)]
     }
 
-    fn best<'c>(
-        &self,
-        old: Placed,
-        candidates: impl Iterator<Item = &'c Placed<'l>>,
-        least: Score,
-    ) -> Option<Placed<'l>>
-    where
-        'l: 'c,
-    {
+    fn best(&self, old: Placed, candidates: &[Placed<'l>], least: Score) -> Option<Placed<'l>> {
+        self.budget.spend(candidates.len() * STEPS_PER_CANDIDATE).then_some(())?;
         let fits = |new: &Placed| {
-            new.file != old.file && new.loose.language == old.loose.language && self.is_free(NEW, *new)
+            new.file != old.file && may_be_versions(old.loose, new.loose) && self.is_free(NEW, *new)
         };
-        let scored = candidates.copied().filter(fits).map(|new| (self.score(old.loose, new.loose), new));
+        let scored =
+            candidates.iter().copied().filter(fits).map(|new| (self.score(old.loose, new.loose), new));
         let best = scored.filter(|&(score, _)| score >= least).min_by_key(|&(score, _)| Reverse(score));
         best.map(|(_, new)| new)
     }
@@ -123,7 +116,7 @@ impl<'l> Matcher<'l> {
         let total = old.word_pairs.len() + new.word_pairs.len();
         match old.text_hash == new.text_hash {
             true => SAME_BYTES,
-            false if total == 0 || !self.budget.spend(total) => 0,
+            false if total == 0 || !self.budget.spend(total * STEPS_PER_WORD_PAIR) => 0,
             false => 200 * shared_labels(&old.word_pairs, &new.word_pairs) / total,
         }
     }
@@ -138,4 +131,9 @@ impl<'l> Matcher<'l> {
             taken.insert((file, loose.end.bytes.start), loose.end.bytes.end);
         }
     }
+}
+
+/// Under its own name an item may change its kind, as a function does that is now exported.
+fn may_be_versions(old: &Loose, new: &Loose) -> bool {
+    (old.kind == new.kind || (old.label.is_some() && old.label == new.label)) && old.language == new.language
 }
