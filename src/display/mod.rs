@@ -1,6 +1,6 @@
 //! A diff as a person or a program reads it.
 //!
-//! [`comparison`] takes two versions through these steps:
+//! [`compare`] takes two versions through these steps:
 //!
 //! 1. `pairing` reads the edit trees as *links* between equal text, and as moves. Without a syntax
 //!    tree, the line diff gives the links.
@@ -9,10 +9,10 @@
 //! 3. `sliding` shifts marks onto whole lines. `structure` and `spacing` mark what changed its meaning though
 //!    no token did: a statement's depth, a separator that matters, white space that is content.
 //!
-//! The result is a `matching`. From it `rows` lines up the two versions, `hunks` picks the rows worth
-//! showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
-//! that for a person, a line at a time through `ink`, and [`json`] for a program, with `offsets` into the files.
-//! `highlight` gives code its colours. Large JSON takes a shorter way, through `values`.
+//! The result is a [`comparison`], with its `matching`. From it `rows` lines up the two versions, `hunks` picks
+//! the rows worth showing, and `items` says what happened to each named thing, by its `places`. [`screen`] writes
+//! that for a person, a line at a time through `ink` and in the colours of `highlight`. [`json`] writes it for a
+//! program, with `offsets` into the files. Large JSON takes a shorter way to its marks, through `values`.
 //!
 //! A [`view`] does all this for many files at once. It collects the `loose` code that each lost or gained,
 //! matches that `across` the files, and shows each match as a `cross_move`.
@@ -20,6 +20,7 @@
 mod across;
 mod brackets;
 pub(crate) mod commit;
+pub(crate) mod compare;
 pub(crate) mod comparison;
 mod cross_move;
 pub(crate) mod heading;
@@ -45,7 +46,7 @@ mod values;
 mod versions;
 pub(crate) mod view;
 
-use comparison::{Detail, Subject};
+use compare::{Detail, Subject};
 use heading::Heading;
 pub use options::DiffOptions;
 use screen::Screen;

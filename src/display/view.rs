@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::across::{Placed, matches};
-use super::comparison::{Comparison, Detail, Subject, compare_entries};
+use super::compare::{Detail, Subject, compare_entries};
+use super::comparison::Comparison;
 use super::cross_move::CrossMove;
 use super::heading::Heading;
 use super::json;

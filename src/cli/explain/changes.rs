@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use crate::display::comparison::{Detail, compare};
+use crate::display::compare::{Detail, compare};
 use crate::display::screen::Screen;
 use crate::display::screen::excerpt::Excerpt;
 use crate::git::explain::{Explained, ExplainedFile};
