@@ -32,8 +32,9 @@ enum Format {
     Json,
 }
 
+/// The flags that any view of code takes.
 #[derive(clap::Args, Default)]
-pub(super) struct Flags {
+pub(super) struct Look {
     /// How the two versions are laid out [default: side by side from 130 columns on]
     #[arg(long, value_name = "LAYOUT", value_parser = one_of(LAYOUTS))]
     display: Option<Layout>,
@@ -49,6 +50,12 @@ pub(super) struct Flags {
     /// The terminal's background; neutral suits any [default: pleach.theme, or else it is asked]
     #[arg(long, value_parser = one_of(THEMES))]
     theme: Option<ThemeFlag>,
+}
+
+#[derive(clap::Args, Default)]
+pub(super) struct Flags {
+    #[command(flatten)]
+    look: Look,
     /// Show one line for each item that changed, and no code
     #[arg(long)]
     summary: bool,
@@ -67,21 +74,32 @@ impl Flags {
         let asks_for_a_look = self.summary
             || self.trees
             || self.format.is_some()
-            || self.display.is_some()
-            || self.width.is_some()
-            || self.color == Some(clap::ColorChoice::Always);
+            || self.look.display.is_some()
+            || self.look.width.is_some()
+            || self.look.color == Some(clap::ColorChoice::Always);
         !asks_for_a_look && !is_paged() && !io::stdout().is_terminal()
     }
 
     /// How many unchanged lines stand around a change, if a flag or the config says.
     pub fn context(&self, config: &Config) -> Option<usize> {
-        self.context.or_else(|| config.get("diff.context")?.parse().ok())
+        self.look.context(config)
     }
 
     pub fn settle(&self, repository: Option<&Repository>) -> View {
         if self.trees || self.format == Some(Format::Json) {
             return View::Json { with_trees: self.trees };
         }
+        View::Text(Screen { summary: self.summary, ..self.look.screen(repository, !self.summary) })
+    }
+}
+
+impl Look {
+    fn context(&self, config: &Config) -> Option<usize> {
+        self.context.or_else(|| config.get("diff.context")?.parse().ok())
+    }
+
+    /// Only a screen that `shows_code` needs to know the terminal's background.
+    pub fn screen(&self, repository: Option<&Repository>, shows_code: bool) -> Screen {
         let outside = LazyCell::new(|| Config::by_git().unwrap_or_default());
         let config = repository.map_or_else(|| &*outside, Repository::config);
         let setting = |key: &str| config.get(key);
@@ -106,14 +124,14 @@ impl Flags {
             }
         };
         let default = Screen::default();
-        View::Text(Screen {
+        Screen {
             layout: self.display.unwrap_or(default.layout),
             width: self.width.or_else(|| (is_terminal || is_paged).then(terminal_width).flatten()),
             context: self.context(config).unwrap_or(default.context),
             color,
-            theme: if color && !self.summary { self.theme(config) } else { default.theme },
-            summary: self.summary,
-        })
+            theme: if color && shows_code { self.theme(config) } else { default.theme },
+            summary: false,
+        }
     }
 
     fn theme(&self, config: &Config) -> Theme {

@@ -8,13 +8,12 @@
 //! - [`diff_view`]: flags, config and the terminal become one way to show a diff.
 //! - [`diff_printer`] and [`output`]: print many files' diffs, through git's pager.
 //! - [`report`] and [`patch`]: what a merge did, in words and in lines, printed through [`terminal`].
-//! - [`conflict_view`]: how a conflict is shown. [`setup_report`]: what `install` and `uninstall` changed.
+//! - [`setup_report`]: what `install` and `uninstall` changed.
 //! - [`logger`]: prints the warnings and the debug lines of the other folders.
 //! - [`status`]: the exit codes.
 
 mod check;
 mod completions;
-mod conflict_view;
 mod diff;
 mod diff_driver;
 mod diff_printer;

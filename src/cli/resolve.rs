@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::conflict_view::Look;
+use super::diff_view::Look;
 use super::flags::Policy;
 use super::interactive::{self, Journals};
 use super::status::Status;
@@ -18,7 +18,9 @@ use crate::git::{Repository, settings};
 
 /// Resolve the conflicts in files where a merge has stopped
 ///
-/// Needs no set-up, and keeps whatever was edited since the merge stopped. Exits with 0 if nothing is
+/// Needs no set-up, and keeps whatever was edited since the merge stopped. With -p it goes on to ask about
+/// each conflict that is left: o takes ours, t theirs, b both, e edits, s skips and q quits.
+/// Exits with 0 if nothing is
 /// left, 1 if conflicts remain and 2 on an error.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  pleach resolve --add && git rebase --continue\n  pleach resolve -p")]
@@ -80,7 +82,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let unmerged = repository.map(Repository::unmerged).transpose()?.unwrap_or_default();
     let mut left = targets::select(repository, &unmerged, &arguments.paths);
     left.retain(|target| target.stages.is_some() || targets.iter().any(|own| own.file == target.file));
-    let asked = interactive::run(&resolver, &unmerged, &left, journals, &Look::default().screen(repository))?;
+    let resolver = Resolver { from_index: false, ..resolver };
+    let asked =
+        interactive::run(&resolver, &unmerged, &left, journals, &Look::default().screen(repository, true))?;
     Ok(if status == Status::Error { status } else { asked })
 }
 
@@ -143,8 +147,11 @@ impl Job<'_> {
             return Ok(Status::WorkLeft);
         }
         let status = self.carry_out(plan)?;
-        if let Some((stopped, path)) =
-            self.resolver.stopped.zip(self.target.path.as_ref()).filter(|_| status != Status::Done)
+        if let Some((stopped, path)) = self
+            .resolver
+            .stopped
+            .zip(self.target.path.as_ref())
+            .filter(|_| status != Status::Done && !self.arguments.patch)
         {
             report::remarks(&stopped.merged, path, &self.target.file)
                 .try_for_each(|line| say!("  {line}"))?;
@@ -200,7 +207,8 @@ impl Job<'_> {
             (Some(what), left) => format!("{verb} {what}; {} left", counted(left, "conflict")),
         };
         say!("{}: {outcome}", file.display())?;
-        for line in report::details(file, merged, &options.labels) {
+        let is_asked_about = self.arguments.patch && !merged.conflicts().is_empty();
+        for line in report::details(file, merged, &options.labels).iter().filter(|_| !is_asked_about) {
             say!("  {line}")?;
         }
         Ok(Status::done_if(merged.conflicts().is_empty()))

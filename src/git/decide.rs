@@ -9,6 +9,7 @@ use super::check::{Checked, Checker};
 use super::conversion::Conversion;
 use super::explain::{Explained, ExplainedFile};
 use super::files::{self, Durability};
+use super::index::EXECUTABLE;
 use super::journal::Journal;
 use super::open_file::OpenFile;
 use super::records::{Linked, Resolved};
@@ -120,6 +121,10 @@ impl<'r> Decider<'r> {
             .notes
             .push(reason(if side == Side::Ours { Favor::Ours } else { Favor::Theirs }).into());
         journal.write(repository, &self.target.file, text.as_deref())?;
+        let entry = self.target.stages.and_then(|stages| stages[side]);
+        if !exists && entry.is_some_and(|entry| entry.mode == EXECUTABLE) {
+            files::make_executable(&self.target.file)?;
+        }
         self.stage().map(|()| Decided::Written { lines_fewer: 0 })
     }
 

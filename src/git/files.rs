@@ -43,6 +43,20 @@ pub(crate) fn set(file: &Path, content: Option<&[u8]>) -> Result<()> {
     }
 }
 
+/// Lets whoever may read a file run it too, as git does on checkout.
+pub(crate) fn make_executable(file: &Path) -> Result<()> {
+    let mut permissions =
+        fs::metadata(file).with_context(|| format!("cannot read {}", file.display()))?.permissions();
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        let mode = permissions.mode();
+        permissions.set_mode(mode | (mode & 0o444) >> 2);
+    }
+    fs::set_permissions(file, permissions)
+        .with_context(|| format!("cannot change the mode of {}", file.display()))
+}
+
 /// Writes over a file, which spares the new file and the rename of [`replace`]. A failure may leave part of it.
 pub(crate) fn overwrite(path: &Path, content: &[u8]) -> Result<()> {
     // Some file systems write to the disk at once when a file that was emptied is closed.

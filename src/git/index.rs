@@ -12,6 +12,9 @@ pub(crate) use crate::repository::state::{Stages, Unmerged};
 pub(crate) use crate::repository::unresolved::no_text::{NoText, no_text};
 use crate::text::{Side, Sides};
 
+/// The mode of a file that may be run.
+pub(super) const EXECUTABLE: u32 = 0o100755;
+
 /// Reads `MODE ID STAGE<tab>PATH`, as `ls-files` and `merge-tree` print it.
 pub(super) fn parse_stages<'o>(listing: impl Iterator<Item = &'o [u8]>) -> Unmerged {
     collect(listing.filter_map(|field| {

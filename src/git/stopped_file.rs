@@ -67,7 +67,9 @@ impl Repository {
 
     /// The name that was given to the `git merge` that has stopped.
     pub fn merged_branch(&self) -> Option<String> {
-        let message = std::fs::read_to_string(self.git_dir().join("MERGE_MSG")).ok()?;
+        let message = std::fs::read(self.git_dir().join("MERGE_MSG")).ok()?;
+        // It goes on with the names of the conflicted files, which need not be UTF-8.
+        let message = String::from_utf8_lossy(&message);
         let subject = message.lines().next().filter(|_| self.git_dir().join("MERGE_HEAD").exists())?;
         subject.strip_prefix("Merge ")?.split('\'').nth(1).map(String::from)
     }

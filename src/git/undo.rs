@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 
 use super::conversion::Conversion;
 use super::files::{self, Durability};
+use super::index::EXECUTABLE;
 use super::records::{Header, Record, Records, Source, fingerprint};
 use super::settings::{MAX_MARKER_SIZE, STYLES, lookup};
 use super::{Repository, recording};
@@ -85,8 +86,12 @@ fn undo_group(repository: &Repository, group: &str, force: bool) -> Result<Vec<P
     }
     let entries: Vec<_> = members.iter().map(|member| (member.path.as_path(), &member.index[..])).collect();
     repository.set_entries(&entries)?;
-    for Member { file, before, .. } in &members {
+    for Member { file, before, index, .. } in &members {
+        let is_new = before.is_some() && !file.exists();
         files::set(file, before.as_deref())?;
+        if is_new && index.last().is_some_and(|entry| entry.starts_with(&format!("{EXECUTABLE:o}"))) {
+            files::make_executable(file)?;
+        }
     }
     records.into_iter().for_each(Record::remove);
     Ok(members.into_iter().rev().map(|member| member.file).collect())

@@ -145,6 +145,7 @@ fn what_lines_show_is_said_exactly() {
         (["a\nb\n", "A\nb\n", "Z\nb\n"], "same_lines"),
         (["a\nb\n", "a\n1\nb\n", "a\n2\nb\n"], "same_place"),
         (["a\n", "a\n1\n", "a\n1\n2\n"], "same_place"),
+        (["a\nb\n", "a\n1\nb\n", "a\n1\nB\n"], "adjacent_lines"),
         (["a\nb\n", "b\n", "A\nb\n"], "deleted_and_edited"),
         (["a\nb\n", "b\n", "a\n1\nb\n"], "adjacent_lines"),
         (["a\nb\n", "a\r\nb\r\n", "a\nB\n"], "form"),
@@ -153,6 +154,26 @@ fn what_lines_show_is_said_exactly() {
         sandbox.diverge("notes.txt", versions).merge().exits(1);
         assert_eq!(codes(&sandbox), [expected], "{versions:?}");
     }
+}
+
+#[test]
+fn a_change_of_layout_is_shown_though_no_token_changed() {
+    let sandbox = Sandbox::repository();
+    sandbox.diverge("a.rs", ["const A: u8 = 1;\n", "const A: u8 =\n    1;\n", "const A: u8 = 2;\n"]);
+    sandbox.merge().exits(1);
+    sandbox.pleach(&["explain"]).exits(1).says("ours (HEAD): changed only the layout").says("     1;");
+}
+
+#[test]
+#[cfg(feature = "yaml")]
+fn no_side_is_said_to_have_deleted_what_both_added() {
+    let sandbox = Sandbox::repository().installed();
+    let with = |before: &str, after: &str| {
+        format!("beds:\n\n  .: {{}}\n\n{before}  app: {{}}\n\n{after}  web: {{}}\n")
+    };
+    let long = "  docs:\n    plants:\n      ash:\n        wanted: ^1.0.0\n        version: 1.0.0\n\n";
+    sandbox.diverge("a.yaml", [with("", ""), with("  docs: {}\n\n", ""), with("", long)]).merge().exits(1);
+    assert!(!sandbox.pleach(&["explain"]).exits(1).says("beds.docs").out.contains("deleted"));
 }
 
 #[test]

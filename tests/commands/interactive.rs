@@ -125,8 +125,10 @@ fn edit_opens_gits_editor_at_the_conflict_and_keeps_what_it_saved() {
     let name = "+it's $a.rs";
     let sandbox = stopped(name, joined(["", "", ""], CLASH));
     let before = sandbox.read(name);
-    sandbox.write("../vim", "#!/bin/sh\necho \"at $2\"\nsed \"$1\" \"$3\" >../new && cat ../new >\"$3\"\n");
-    sandbox.run("sh", &["-c", "cp ../vim ../nano && chmod +x ../nano"]).exits(0);
+    sandbox
+        .write("../script", "#!/bin/sh\necho \"at $2\"\nsed \"$1\" \"$3\" >../new && cat ../new >\"$3\"\n");
+    // Copied by another process: a file that we hold open while a test forks cannot be run.
+    sandbox.run("sh", &["-c", "cp ../script ../nano && chmod +x ../nano"]).exits(0);
     let editing = |script: &str| sandbox.with("GIT_EDITOR", &format!("../nano '{script}'"));
 
     answer(&sandbox.with("GIT_EDITOR", "false"), "es", &[]).exits(1).says("the editor `false` failed");
@@ -136,6 +138,35 @@ fn edit_opens_gits_editor_at_the_conflict_and_keeps_what_it_saved() {
 
     answer(&editing("/^[<=>]/d; /= 2/d; s/= 3/= 23/"), "e", &[]).exits(0).says("nothing found; staged");
     assert_eq!(sandbox.read(name), format!("{GAP}const OAK: u8 = 23;\n"));
+}
+
+#[test]
+fn a_conflict_is_still_asked_about_after_an_edit_resolved_one_that_was_skipped() {
+    let sandbox = garden(Sandbox::repository().installed());
+    sandbox.merge().exits(1);
+    let resolve_first = r#"f() { sed '6d; 8,10d' "$1" >../new && cat ../new >"$1"; }; f"#;
+    answer(&sandbox.with("GIT_EDITOR", resolve_first), "seoo", &[]).exits(0).says("(1/2)");
+}
+
+#[test]
+fn the_files_of_a_move_are_resolved_and_staged_together() {
+    let sandbox = Sandbox::repository();
+    let prune = |depth: u8| {
+        format!(
+            "pub fn prune(hedge: &mut Hedge) {{\n    hedge.measure();\n    hedge.cut({depth});\n    hedge.sweep();\n}}\n"
+        )
+    };
+    let [old, new] = [1, 2].map(prune);
+    let (tools, rest) = (format!("pub fn dig() {{}}\n{GAP}"), "pub fn sow() {}\n");
+    sandbox.diverge_files([
+        &[("a.rs", &format!("{rest}\n{old}")), ("b.rs", &tools)],
+        &[("a.rs", rest), ("b.rs", &format!("{tools}{old}"))],
+        &[("a.rs", &format!("{rest}\n{new}"))],
+    ]);
+    sandbox.merge().exits(1);
+    sandbox.pleach(&["explain"]).exits(1).says("`pleach resolve` leaves none").says("b.rs");
+    answer(&sandbox, "", &[]).exits(0);
+    assert_eq!((sandbox.status(), sandbox.read("b.rs")), ("M  b.rs\n".into(), format!("{tools}{new}")));
 }
 
 #[test]
@@ -158,6 +189,21 @@ fn a_whole_file_is_kept_taken_or_deleted_and_undo_brings_it_back() {
         sandbox.pleach(&["undo", name]).exits(0);
     }
     assert_eq!(state(), before);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_script_that_comes_back_is_executable_again() {
+    let sandbox = Sandbox::repository();
+    let scripts = ["echo 1 >run; chmod +x run", "rm run", "echo 2 >run"];
+    sandbox.diverge_by(|side| drop(sandbox.run("sh", &["-c", scripts[side]]).exits(0))).merge().exits(1);
+    answer(&sandbox, "o", &[]).exits(0);
+    sandbox.pleach(&["undo", "run"]).exits(0);
+    sandbox.run("sh", &["-c", "test -x run && rm run"]).exits(0);
+    answer(&sandbox, "t", &[]).exits(0);
+    sandbox.git(&["ls-files", "--stage"]).says("100755");
+    sandbox.pleach(&["undo", "run"]).exits(0);
+    assert!(!sandbox.folder.join("run").exists() && sandbox.status() == "DU run\n");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! What each side changed against the base, for each conflict of a file.
 
+use std::cell::LazyCell;
+
 use bstr::ByteSlice;
 
 use crate::display::compare::{Detail, compare};
@@ -70,15 +72,26 @@ fn of_side(file: &ExplainedFile, side: Side, screen: &Screen) -> Vec<SideChange>
 
     let lines = file.conflicts.iter().map(|conflict| file.changed_lines(conflict));
     let wanted: Vec<_> = lines.map(|lines| [lines.base.clone(), lines[side].clone()]).collect();
-    let options = DiffOptions { language: file.options.language, file_name: file.options.file_name.clone() };
-    let excerpts = compare(saved, &options, Detail::NearChanges, |found| screen.excerpts(found, &wanted));
-    let classified = wanted.into_iter().zip(excerpts).map(|([old, new], excerpt)| {
+    let excerpts = |language| {
+        let options = DiffOptions { language, file_name: file.options.file_name.clone() };
+        compare(saved, &options, Detail::NearChanges, |comparison| screen.excerpts(comparison, &wanted))
+    };
+    let mut by_lines = LazyCell::new(|| excerpts(None));
+    let mut changes = Vec::new();
+    for (index, (mut excerpt, [old, new])) in
+        excerpts(file.options.language).into_iter().zip(&wanted).enumerate()
+    {
         let change = match excerpt.text.is_empty() {
             false => Change::Tokens,
-            true if base.slice(old).contains_str(own.slice(new)) => Change::None,
+            true if base.slice(old.clone()).contains_str(own.slice(new.clone())) => Change::None,
             true => Change::Layout,
         };
-        SideChange { change, excerpt }
-    });
-    classified.collect()
+        // A conflict is about lines. Where the syntax does not show what became of them, the lines do.
+        let hides_old_lines = change == Change::Tokens && !old.is_empty() && !excerpt.has_old_lines;
+        if change == Change::Layout || (hides_old_lines && by_lines[index].has_old_lines) {
+            excerpt = Excerpt { place: excerpt.place, ..std::mem::take(&mut by_lines[index]) };
+        }
+        changes.push(SideChange { change, excerpt });
+    }
+    changes
 }

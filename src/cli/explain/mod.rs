@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use self::text::{Page, introduction};
-use super::conflict_view::Look;
+use super::diff_view::Look;
 use super::output::Output;
 use super::status::Status;
 use super::targets;
@@ -63,7 +63,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     if arguments.json {
         return print_json(&explainer, files);
     }
-    let screen = arguments.look.screen(repository);
+    let screen = arguments.look.screen(repository, true);
     let mut output =
         if arguments.no_pager { Output::unpaged() } else { Output::paged_like("diff", repository) };
     let status = print_text(&explainer, files, &screen, &mut output)?;

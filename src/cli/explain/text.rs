@@ -111,9 +111,7 @@ impl<'a> Page<'a> {
             .as_ref()
             .is_some_and(|own| own.location.changed[side] != own.location.lines[side]);
         let what = match own.change {
-            Change::Tokens if is_beside => {
-                ": changed the lines around, and has none between the markers".into()
-            }
+            Change::Tokens if is_beside => ": changed only lines just outside the markers".into(),
             Change::Tokens => String::new(),
             Change::None => ": changed nothing here".into(),
             Change::Layout => ": changed only the layout".into(),

@@ -17,6 +17,7 @@ use super::explain::text::{Page, introduction};
 use super::output::Output;
 use super::status::Status;
 use super::terminal::{self, counted, say};
+use crate::Sides;
 use crate::display::screen::Screen;
 use crate::git::check::Checker;
 use crate::git::decide::{Decided, Decider};
@@ -91,15 +92,15 @@ struct Dialogue<'a> {
 struct Turn<'a> {
     target: &'a Target,
     decider: Decider<'a>,
-    /// How many of the file's first conflicts the person has passed over.
-    skipped: usize,
+    /// The conflicts that the person has passed over, by their lines. They are the file's first.
+    skipped: Vec<Sides<Vec<u8>>>,
 }
 
 impl Dialogue<'_> {
     fn go_through(&mut self, target: &Target, journal: Option<Journal>) -> Result<Ending> {
         let file = self.explainer.explain(target)?;
         let decider = Decider::new(self.resolver.repository, target, &file, journal);
-        let mut turn = Turn { target, decider, skipped: 0 };
+        let mut turn = Turn { target, decider, skipped: Vec::new() };
         let mut next = self.ask_about(&mut turn, &file)?;
         loop {
             next = match next {
@@ -126,29 +127,34 @@ impl Dialogue<'_> {
 
     fn ask_about_marked(&self, turn: &mut Turn, file: &ExplainedFile, page: &Page) -> Result<Next> {
         // An edit may have resolved conflicts that were skipped before.
-        turn.skipped = turn.skipped.min(file.conflicts.len());
+        let sections =
+            file.conflicts.iter().filter_map(|conflict| Some(conflict.marked.as_ref()?.sections.clone()));
+        let sections: Vec<_> = sections.collect();
+        let still_there =
+            sections.iter().take(turn.skipped.len()).take_while(|own| turn.skipped.contains(own));
+        turn.skipped = still_there.cloned().collect();
         let mut moved_up = 0;
-        for (index, conflict) in file.conflicts.iter().enumerate().skip(turn.skipped) {
+        for (index, conflict) in file.conflicts.iter().enumerate().skip(turn.skipped.len()) {
             let line = conflict.line().map(|line| line.saturating_add_signed(-moved_up));
             Output::unpaged().write(&format!("\n{}", page.conflict(index, line)))?;
             match self
                 .ask(&format!("({}/{}) ", index + 1, file.conflicts.len()), &keys::for_marked_conflict())?
             {
                 Answer::Choose(choice) => {
-                    match turn.decider.choose(turn.skipped, page.place(index), choice)? {
+                    match turn.decider.choose(turn.skipped.len(), page.place(index), choice)? {
                         Decided::Written { lines_fewer } => moved_up += lines_fewer,
                         Decided::Outdated => return turn.after_change_elsewhere(),
                     }
                 }
                 Answer::Edit => return turn.edit(line),
-                Answer::Skip => turn.skipped += 1,
+                Answer::Skip => turn.skipped.push(sections[index].clone()),
                 _ => return Ok(Next::End(Ending::Quit)),
             }
         }
-        if turn.skipped == 0 {
+        if turn.skipped.is_empty() {
             return Ok(Next::Verify);
         }
-        say!("{}: {} left", turn.target.file.display(), counted(turn.skipped, "conflict"))?;
+        say!("{}: {} left", turn.target.file.display(), counted(turn.skipped.len(), "conflict"))?;
         Ok(Next::End(Ending::Left))
     }
 
@@ -195,7 +201,7 @@ impl Dialogue<'_> {
             check::Verdict::Findings(findings) => findings,
         };
         findings.iter().try_for_each(|finding| say!("{finding}"))?;
-        turn.skipped = 0;
+        turn.skipped.clear();
         match self.ask("", &keys::for_findings(decider.can_start_over()))? {
             Answer::Edit => turn.edit(checked.first_line()),
             Answer::Redo => decider.start_over().and_then(|()| turn.explain_or_verify()),

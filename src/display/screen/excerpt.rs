@@ -23,6 +23,8 @@ pub(crate) struct Excerpt {
     pub text: String,
     /// What only the old version has, and only the new.
     pub tokens: [Vec<Tokens>; 2],
+    /// Whether it has any of the wanted old lines. They may have been paired with code that is far away.
+    pub has_old_lines: bool,
 }
 
 /// Changed tokens that follow each other on one line.
@@ -66,6 +68,10 @@ impl Cutter<'_, '_> {
         let groups: Vec<&[Row]> = self.scopes.iter().flat_map(|rows| self.groups(rows, wanted)).collect();
         let rows = groups.concat();
         Excerpt {
+            has_old_lines: rows
+                .iter()
+                .filter_map(|row| row.cells[OLD])
+                .any(|cell| self.is_in(OLD, cell, wanted)),
             place: self.places.as_ref().map(|all| place(self.comparison, all, &rows)).unwrap_or_default(),
             text: groups.iter().map(|rows| self.text(rows)).collect::<Vec<_>>().join("⋮\n"),
             tokens: BOTH.map(|side| rows.iter().flat_map(|row| self.tokens(side, row)).collect()),

@@ -71,15 +71,14 @@ impl Diagnoser<'_> {
     /// A merge gives a rough cause where it knows no better, and the lines then say more.
     fn cause_of(&self, conflict: &MarkedConflict, Conflict { place, cause, .. }: &Conflict) -> PlacedCause {
         let by_lines = self.by_lines(&conflict.location.changed);
-        let is_guess = match cause {
-            _ if matches!(self.merged.method, Method::Fallback(_)) => true,
-            Cause::BothEdited => by_lines != Why::SameLines,
-            Cause::DeletedAndEdited { deleted_in } => {
-                self.hunks_at(*deleted_in, &conflict.location.changed).all(|hunk| hunk.old.is_empty())
-            }
-            _ => false,
+        let deletes = |side| self.hunks_at(side, &conflict.location.changed).any(|hunk| !hunk.old.is_empty());
+        let cause = match cause {
+            Cause::DeletedAndEdited { deleted_in } if !deletes(*deleted_in) => &Cause::BothEdited,
+            cause => cause,
         };
-        let why = if is_guess && by_lines != Why::Unknown { by_lines } else { Why::Merge(cause.clone()) };
+        let is_rough = matches!(self.merged.method, Method::Fallback(_))
+            || (*cause == Cause::BothEdited && by_lines != Why::SameLines);
+        let why = if is_rough && by_lines != Why::Unknown { by_lines } else { Why::Merge(cause.clone()) };
         PlacedCause { place: place.clone(), why }
     }
 

@@ -13,15 +13,15 @@ use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines, map_range};
 use crate::text::marker_reader::Marked;
 use crate::text::{Side, Sides};
 
-/// So many changed lines on either hand stand for a side that has none between the markers.
+/// So many changed lines on either hand stand for a side that changed none between the markers.
 const MAX_NEIGHBOURS: usize = 2;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Location {
     /// Counted from 0. A side that has nothing between the markers has an empty range.
     pub lines: Sides<Range<usize>>,
-    /// Where to look for what each side changed. These are `lines`, unless a side has none: git leaves the
-    /// lines that both sides added outside the markers, and those may be all of that side's change.
+    /// Where to look for what each side changed. These are `lines`, unless the side changed none of them:
+    /// git leaves what both sides did alike outside the markers, and that may be all of this side's change.
     pub changed: Sides<Range<usize>>,
     /// Whether the lines between the markers are just those of the two sides.
     pub is_verbatim: bool,
@@ -60,15 +60,15 @@ pub(super) fn locate(marked: &Marked, versions: &LineMerge) -> Vec<Location> {
     locations
 }
 
-/// An empty range with the changed lines that touch it. Any other stays as it is.
+/// A range without changed lines, with those that touch it. Any other stays as it is.
 fn with_neighbours(lines: &Range<usize>, hunks: &[Hunk]) -> Range<usize> {
-    let at = lines.start;
-    match hunks.iter().find(|hunk| lines.is_empty() && (hunk.new.start..=hunk.new.end).contains(&at)) {
-        Some(Hunk { new, .. }) => {
-            new.start.max(at.saturating_sub(MAX_NEIGHBOURS))..new.end.min(at + MAX_NEIGHBOURS)
-        }
-        None => lines.clone(),
+    let touching =
+        hunks.iter().map(|hunk| &hunk.new).filter(|new| new.start <= lines.end && lines.start <= new.end);
+    if touching.clone().any(|new| overlap(new, lines)) {
+        return lines.clone();
     }
+    let all = touching.fold(lines.clone(), |all, new| all.start.min(new.start)..all.end.max(new.end));
+    all.start.max(lines.start.saturating_sub(MAX_NEIGHBOURS))..all.end.min(lines.end + MAX_NEIGHBOURS)
 }
 
 /// The same changes, from the new text to the old.
