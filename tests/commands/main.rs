@@ -26,3 +26,4 @@ mod sandbox;
 mod strategy;
 #[cfg(unix)]
 mod terminal;
+mod upgrade;

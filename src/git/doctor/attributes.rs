@@ -15,6 +15,9 @@ use crate::git::program::Git;
 use crate::git::setup::{DRIVER_NAME, Scope, file_patterns, shell_quoted};
 use crate::text::words::counted;
 
+/// After an upgrade there may be a hundred new ones.
+const MAX_PATTERNS_NAMED: usize = 8;
+
 impl Doctor {
     /// Asks git about one made-up name for each pattern, and about every tracked file. Says whether
     /// any of them is given to pleach.
@@ -64,7 +67,9 @@ impl Doctor {
         }
         let is_named = states.iter().any(is_ours);
         let names: Vec<_> = missing.iter().map(|&(pattern, _)| pattern).collect();
-        let what = format!("no attribute gives these files to pleach: {}", names.join(" "));
+        let (named, others) = names.split_at(names.len().min(MAX_PATTERNS_NAMED));
+        let more = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        let what = format!("no attribute gives these files to pleach: {}{more}", named.join(" "));
         if !is_named && overridden.is_empty() {
             found.push(finding("no attribute gives any file to pleach", self.install_command()));
         } else if missing.iter().any(|&(_, is_tracked)| is_tracked) {
