@@ -1,6 +1,5 @@
 //! The whole diff of two trees: for each of them, what became of every node.
 
-use super::moves::{Leftover, find_moves};
 use super::similarity::Score;
 use super::{Differ, Edit};
 use crate::syntax::keys::Key;
@@ -38,21 +37,13 @@ pub(crate) struct EditTrees<'a> {
     pub new: EditTree<'a>,
 }
 
+/// The nodes that one version has and the other lacks, at one place.
+pub(super) struct Leftover<'a> {
+    pub old: Vec<Node<'a>>,
+    pub new: Vec<Node<'a>>,
+}
+
 impl<'a> Differ<'a> {
-    pub fn edit_trees(&self, old: &'a Tree<'a>, new: &'a Tree<'a>) -> EditTrees<'a> {
-        self.edits_below(old.root(), new.root())
-    }
-
-    /// The edits from one node to another. All that is outside them reads `Delete`.
-    pub fn edits_below(&self, old: Node<'a>, new: Node<'a>) -> EditTrees<'a> {
-        let unmarked = |own: &Tree, other| EditTree { other, edits: vec![Edit::Delete; own.len()] };
-        let mut trees = EditTrees { old: unmarked(old.tree, new.tree), new: unmarked(new.tree, old.tree) };
-        let mut leftovers = Vec::new();
-        trees.pair(self, old, new, Edit::Keep, &mut leftovers);
-        find_moves(self, &mut trees, leftovers);
-        trees
-    }
-
     /// Whether the children of two nodes can be compared level by level.
     pub fn same_level(&self, old: Node<'a>, new: Node<'a>) -> bool {
         if old.hash() == new.hash() || (old.is_leaf() && new.is_leaf()) {
@@ -98,6 +89,15 @@ pub(super) fn namesakes(old: Node, new: Node) -> bool {
 }
 
 impl<'a> EditTrees<'a> {
+    /// Pairs the nodes level by level, and gives what that leaves unpaired.
+    pub(super) fn by_levels(differ: &Differ<'a>, old: Node<'a>, new: Node<'a>) -> (Self, Vec<Leftover<'a>>) {
+        let unmarked = |own: &Tree, other| EditTree { other, edits: vec![Edit::Delete; own.len()] };
+        let mut trees = EditTrees { old: unmarked(old.tree, new.tree), new: unmarked(new.tree, old.tree) };
+        let mut leftovers = Vec::new();
+        trees.pair(differ, old, new, Edit::Keep, &mut leftovers);
+        (trees, leftovers)
+    }
+
     /// Marks two nodes of one level as partners and compares what is in them.
     pub(super) fn pair(
         &mut self,

@@ -33,8 +33,8 @@ pub(crate) use edit_trees::{EditTree, EditTrees};
 pub(crate) use moves::{MIN_MOVE_BYTES, shared_labels};
 pub(crate) use similarity::Score;
 
-use crate::syntax::Node;
 use crate::syntax::limits::Budget;
+use crate::syntax::{Node, Tree};
 use similarity::Similarities;
 
 /// What became of a node. `T` points to its partner in the other tree.
@@ -74,5 +74,16 @@ impl<'a> Differ<'a> {
             similarities: Similarities::default(),
             alignments: RefCell::default(),
         }
+    }
+
+    pub fn edit_trees(&self, old: &'a Tree<'a>, new: &'a Tree<'a>) -> EditTrees<'a> {
+        self.edits_below(old.root(), new.root())
+    }
+
+    /// The edits from one node to another. All that is outside them reads `Delete`.
+    pub fn edits_below(&self, old: Node<'a>, new: Node<'a>) -> EditTrees<'a> {
+        let (mut trees, leftovers) = EditTrees::by_levels(self, old, new);
+        moves::find_moves(self, &mut trees, leftovers);
+        trees
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use foldhash::{HashMap, HashSet};
 
 use super::anchors::unique_pairs;
-use super::edit_trees::namesakes;
+use super::edit_trees::{Leftover, namesakes};
 use super::methods::Method;
 use super::similarity::Score;
 use super::touzet::{PostOrder, best_mapping};
@@ -27,12 +27,6 @@ const MIN_SCORE_UNDER_ITS_KEY: Score = 500;
 const MAX_CANDIDATES: usize = 200;
 /// What is paired here leaves leftovers of its own, which get this many rounds in all.
 const MAX_ROUNDS: usize = 4;
-
-/// The nodes that one version has and the other lacks, at one place.
-pub(super) struct Leftover<'a> {
-    pub old: Vec<Node<'a>>,
-    pub new: Vec<Node<'a>>,
-}
 
 pub(super) fn find_moves<'a>(
     differ: &Differ<'a>,

@@ -10,7 +10,7 @@ use crate::text::{Side, Sides};
 /// How one kind of file is merged. All texts are in the plain form: LF, and a final newline.
 pub(crate) trait Rules: Sync {
     /// Merges versions that git's line merge stops on, or merges with a finding.
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal>;
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal>;
 
     /// What is certainly wrong with a merge of `texts`, whoever made it.
     fn audit(&self, merged: &str, texts: Sides<&str>) -> Vec<Finding>;
@@ -18,7 +18,7 @@ pub(crate) trait Rules: Sync {
 
 /// What is known of a conflict that a format leaves.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Dispute {
+pub(crate) struct ConflictNote {
     /// The section or key that holds it. May be empty.
     pub place: String,
     /// The cause in words, where the conflicting lines alone do not show it.

@@ -26,7 +26,7 @@ use bstr::ByteSlice;
 use crate::text::Sides;
 use crate::text::draft::Draft;
 use format::Rules;
-pub(crate) use format::{Dispute, Finding, Refusal};
+pub(crate) use format::{ConflictNote, Finding, Refusal};
 use locks::Lock;
 
 pub(crate) struct Format {
@@ -146,7 +146,7 @@ impl Format {
     }
 
     /// See [`Rules::merge`].
-    pub fn merge(&self, texts: Sides<&[u8]>) -> Result<Draft<Dispute>, Refusal> {
+    pub fn merge(&self, texts: Sides<&[u8]>) -> Result<Draft<ConflictNote>, Refusal> {
         let is_utf8 = texts.iter().all(|text| text.is_utf8());
         let texts = texts.map(|text| characters(text, is_utf8));
         let draft = self.rules.merge(texts.as_ref().map(|text| &**text))?;

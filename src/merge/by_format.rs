@@ -5,7 +5,7 @@ use super::options::MergeOptions;
 use super::outcome::{Fallback, Merge, Method, Reason};
 use super::output::{decide, write};
 use super::resolutions::resolutions;
-use crate::formats::{Dispute, Format, Refusal};
+use crate::formats::{ConflictNote, Format, Refusal};
 use crate::text::Side;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::form::Form;
@@ -46,7 +46,7 @@ impl ByFormat<'_> {
         findings.map(|(ranges, cause)| Finding::new(ranges, cause)).collect()
     }
 
-    fn audited_draft(&self) -> Result<Draft<Dispute>, Refusal> {
+    fn audited_draft(&self) -> Result<Draft<ConflictNote>, Refusal> {
         let draft = self.format.merge(self.lines.texts())?;
         match self.format.audit(&draft.taking(Side::Ours), self.lines.texts()).into_iter().next() {
             Some(finding) => Err(Refusal::Conflict(finding.rule)),
@@ -54,12 +54,12 @@ impl ByFormat<'_> {
         }
     }
 
-    fn finish(&self, draft: &Draft<Dispute>) -> Merge {
+    fn finish(&self, draft: &Draft<ConflictNote>) -> Merge {
         let mut explained = Draft::default();
         for chunk in draft.chunks() {
             match chunk {
                 Chunk::Settled(text) => explained.push_settled(text),
-                Chunk::Open(texts, Dispute { place, cause }) => {
+                Chunk::Open(texts, ConflictNote { place, cause }) => {
                     let cause = cause
                         .clone()
                         .map_or(Explanation::by_lines(texts.slices()).cause, Cause::Inconsistent);

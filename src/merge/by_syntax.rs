@@ -93,7 +93,7 @@ fn merge_trees<'a>(inputs: &'a Inputs, options: &'a MergeOptions) -> Result<BySy
             }
             let blame = findings.first().map(|first| (first.cause.clone(), culprit(&ours, first)));
             match blame {
-                // A broken rule that no node covers gets a conflict on its lines, as a doubt does.
+                // A violation that no merged node encloses becomes a conflict on its lines, as a doubt does.
                 None | Some((Cause::Inconsistent(_), None)) => {
                     let spliced = Spliced { inputs, options, plan: &plan, layout: &layout, ours: &ours };
                     let done = spliced.finish(&verifier, [findings, of_meaning].concat());

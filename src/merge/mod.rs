@@ -2,7 +2,7 @@
 //!
 //! This file is the way of a file. It is merged by lines first. A clean result that passes the
 //! verifier's audit is returned as it is. Anything else is merged [`by_syntax`], or [`by_format`] if it
-//! has no grammar. Whatever fails on the way ends in the line merge.
+//! is a lock file, prose or the like. Whatever fails on the way ends in the line merge.
 //!
 //! | module | job |
 //! |---|---|

@@ -4,6 +4,7 @@ use super::{Cause, Reason};
 use crate::syntax::{Node, NodeId};
 use crate::text::{Side, Sides};
 
+/// One piece of a plan.
 pub(super) enum Item<'a> {
     Part(Part<'a>),
     Conflict(NodeConflict<'a>),
@@ -57,7 +58,8 @@ pub(super) enum GraftMode {
     Prepend,
     /// The items go after it.
     Append,
-    /// The items replace it with a conflict. Unlike an edit, that need not arrive.
+    /// The items replace it with a conflict. If the home is not in the result, this graft is dropped.
+    /// Any other graft would then be stranded.
     Flag,
 }
 

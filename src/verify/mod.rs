@@ -1,5 +1,6 @@
 //! Checks a merged text against the three inputs. It knows nothing of how the text was made: it
-//! parses the text again, and is told only where its maker meant each node to be.
+//! parses the text again, and is told only where its maker meant each node to be, and which changes
+//! were left out on purpose.
 //!
 //! What a check reports is a [`Finding`], and a finding is either a *proof* that the merge is wrong or
 //! a *doubt*. A merge that git finishes is stopped only on proof. A merge that git stops is finished

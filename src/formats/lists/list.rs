@@ -1,6 +1,6 @@
 //! The merge that all lists of lines share.
 
-use crate::formats::format::{Dispute, Finding, Refusal, Rules, new_findings};
+use crate::formats::format::{ConflictNote, Finding, Refusal, Rules, new_findings};
 use crate::formats::outline::{
     self, Block, Changes, Identity, Kind, Policy, Reader, Siblings, defined_twice,
 };
@@ -43,7 +43,7 @@ fn is_entry(block: &&Block) -> bool {
 }
 
 impl Rules for List {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         let mut files = texts.map(|text| self.read(text));
         self.keep_places(&mut files);
         outline::merge_files(&files, self)

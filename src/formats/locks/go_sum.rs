@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use semver::Version;
 
-use crate::formats::format::{Dispute, Finding, Refusal, Rules, new_findings, read_all};
+use crate::formats::format::{ConflictNote, Finding, Refusal, Rules, new_findings, read_all};
 use crate::text::Sides;
 use crate::text::draft::Draft;
 
@@ -15,7 +15,7 @@ pub(crate) struct GoSum;
 type Checksums<'t> = BTreeMap<(&'t str, &'t str), &'t str>;
 
 impl Rules for GoSum {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         let files = read_all(texts, checksums)?;
         let added = files.theirs.keys().filter(|key| !files.ours.contains_key(key));
         let mut keys: Vec<_> = files.ours.keys().chain(added).collect();

@@ -19,13 +19,13 @@ pub(super) struct Keyed {
 impl Keyed {
     pub fn splice(&self, texts: Sides<&str>) -> Result<String, Refusal> {
         let draft = merge_blocks(read_all(texts, self.read)?.as_ref(), self);
-        let Some((versions, dispute)) = draft.conflicts().next() else {
+        let Some((versions, note)) = draft.conflicts().next() else {
             return Ok(String::from_utf8_lossy(&draft.taking(Side::Ours)).into_owned());
         };
         let texts = versions.as_ref().map(|text| String::from_utf8_lossy(text));
         let mut lines = texts.iter().flat_map(|text| text.lines()).map(str::trim);
         let first = lines.find(|line| !line.is_empty() && !line.starts_with('[')).unwrap_or("");
-        let subject = match (&*dispute.place, first.trim_end_matches(':')) {
+        let subject = match (&*note.place, first.trim_end_matches(':')) {
             ("", line) => format!("`{line}`"),
             (place, line) if place.ends_with(pair(line).0) => format!("`{place}`"),
             (place, line) => format!("`{line}` in {place}"),

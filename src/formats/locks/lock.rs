@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::graph::{Graph, Package};
 use crate::formats::format::{
-    Dispute, Finding, Refusal, Rules, audit_read, new_findings, range_in, read_all,
+    ConflictNote, Finding, Refusal, Rules, audit_read, new_findings, range_in, read_all,
 };
 use crate::text::draft::Draft;
 use crate::text::lines::{line_end, line_start};
@@ -43,7 +43,7 @@ pub(crate) trait Tool: Sync {
 pub(crate) struct Lock<T>(pub T);
 
 impl<T: Tool> Rules for Lock<T> {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         let hashes = texts.map(|text| self.0.manifest_hash(text).map(|(hash, _)| hash));
         let Some(hashes) = hashes.complete().filter(|hashes| hashes.winner().is_none()) else {
             return Ok(Draft::settled(self.merge_packages(texts)?.as_bytes()));
@@ -59,7 +59,7 @@ impl<T: Tool> Rules for Lock<T> {
             hashes.map(|own| [&bytes[start..hash.start], own.as_bytes(), &bytes[hash.end..end]].concat());
         let cause = format!("both sides changed the manifest; `{command}` renews its hash");
         let mut draft = Draft::settled(&bytes[..start]);
-        draft.push_open(lines.slices(), Dispute { place: "content-hash".into(), cause: Some(cause) });
+        draft.push_open(lines.slices(), ConflictNote { place: "content-hash".into(), cause: Some(cause) });
         draft.push_settled(&bytes[end..]);
         Ok(draft)
     }

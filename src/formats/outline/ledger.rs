@@ -6,13 +6,13 @@
 use foldhash::{HashMap, HashSet};
 
 use super::block::Block;
-use crate::formats::format::Dispute;
+use crate::formats::format::ConflictNote;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::words::{is_word_byte, words};
 use crate::text::{Side, Sides};
 
 /// The error is the cause in words.
-pub(super) fn check(files: &Sides<Block>, draft: &Draft<Dispute>) -> Result<(), String> {
+pub(super) fn check(files: &Sides<Block>, draft: &Draft<ConflictNote>) -> Result<(), String> {
     let texts = files.as_ref().map(|file| file.text);
     check_nothing_is_lost(texts, &draft.taking_each(&Side::BRANCHES))?;
     let mut counts = HashMap::<&[u8], (Sides<usize>, usize)>::default();

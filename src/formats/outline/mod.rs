@@ -24,14 +24,14 @@ pub(super) use matching::{partners, similarity};
 pub(super) use policy::{Changes, Policy, Siblings, by_lines};
 pub(super) use write::merge_blocks;
 
-use super::format::{Dispute, Refusal};
+use super::format::{ConflictNote, Refusal};
 use crate::text::Sides;
 use crate::text::draft::Draft;
 use crate::text::line_merge::merge_lines;
 use crate::text::lines::count_newlines;
 
 /// Merges three files, and refuses a result that the [`ledger`] does not explain.
-pub(super) fn merge_files(files: &Sides<Block>, policy: &dyn Policy) -> Result<Draft<Dispute>, Refusal> {
+pub(super) fn merge_files(files: &Sides<Block>, policy: &dyn Policy) -> Result<Draft<ConflictNote>, Refusal> {
     let draft = merge_blocks(files.as_ref(), policy);
     ledger::check(files, &draft)?;
     if draft.is_clean() {

@@ -4,14 +4,14 @@ use super::block::{Block, Identity, Kind};
 use super::gaps::Gaps;
 use super::plan::{Step, plan};
 use super::policy::{Policy, Siblings};
-use crate::formats::format::Dispute;
+use crate::formats::format::ConflictNote;
 use crate::text::draft::Draft;
 use crate::text::{Side, Sides};
 
 /// One block in each version that has it.
 type Versions<'b, 't> = Sides<Option<&'b Block<'t>>>;
 
-pub(crate) fn merge_blocks(blocks: Sides<&Block>, policy: &dyn Policy) -> Draft<Dispute> {
+pub(crate) fn merge_blocks(blocks: Sides<&Block>, policy: &dyn Policy) -> Draft<ConflictNote> {
     Writer { policy, place: String::new() }.block(blocks.map(Some)).unwrap_or_default()
 }
 
@@ -23,7 +23,7 @@ struct Writer<'p> {
 
 impl Writer<'_> {
     /// `None` for a group that the merge leaves empty.
-    fn block(&self, versions: Versions) -> Option<Draft<Dispute>> {
+    fn block(&self, versions: Versions) -> Option<Draft<ConflictNote>> {
         let texts = versions.map(|block| block.map(|block| block.text));
         if let Some(side) = texts.winner() {
             return texts[side].map(|text| Draft::settled(text.as_bytes()));
@@ -72,7 +72,7 @@ impl Writer<'_> {
     }
 
     /// `None` if they have no common order.
-    fn children(&self, siblings: &Siblings) -> Option<Draft<Dispute>> {
+    fn children(&self, siblings: &Siblings) -> Option<Draft<ConflictNote>> {
         let (lists, mut draft) = (siblings.lists, Draft::default());
         let mut gaps = Gaps::new(lists);
         for step in plan(siblings, self.policy)? {
@@ -89,8 +89,8 @@ impl Writer<'_> {
                     let texts: Sides<String> = Sides::from_fn(|side| {
                         blocks(side).flat_map(|block| [block.gap, block.text]).collect()
                     });
-                    let dispute = Dispute { place: self.place.clone(), cause: None };
-                    draft.push_open(texts.as_ref().map(String::as_bytes), dispute);
+                    let note = ConflictNote { place: self.place.clone(), cause: None };
+                    draft.push_open(texts.as_ref().map(String::as_bytes), note);
                     gaps.pass_conflict();
                 }
             }
@@ -98,11 +98,11 @@ impl Writer<'_> {
         Some(draft)
     }
 
-    fn conflict(&self, texts: Sides<&str>, block: &Block, is_new: bool) -> Draft<Dispute> {
+    fn conflict(&self, texts: Sides<&str>, block: &Block, is_new: bool) -> Draft<ConflictNote> {
         let is_one_name = is_new && block.identity == Identity::Name;
         let cause = is_one_name.then(|| format!("both sides add `{}`, in different ways", block.key));
         let mut draft = Draft::default();
-        draft.push_open(texts.map(str::as_bytes), Dispute { place: self.place.clone(), cause });
+        draft.push_open(texts.map(str::as_bytes), ConflictNote { place: self.place.clone(), cause });
         draft
     }
 }

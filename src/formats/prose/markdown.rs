@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::additions::{are_distinct, check_not_doubled};
 use super::blocks::{self, Unindented, cells, list_marker};
 use super::sentences;
-use crate::formats::format::{Dispute, Finding, Refusal, Rules, new_findings};
+use crate::formats::format::{ConflictNote, Finding, Refusal, Rules, new_findings};
 use crate::formats::outline::{
     self, Block, Changes, Kind, Policy, Siblings, by_lines, defined_twice, normalized,
 };
@@ -19,7 +19,7 @@ fn read(text: &str) -> Block<'_> {
 }
 
 impl Rules for Markdown {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         let files = texts.map(read);
         let draft = outline::merge_files(&files, self)?;
         let merged = draft.taking(Side::Ours);

@@ -9,7 +9,7 @@ mod tags;
 
 use foldhash::HashSet;
 
-use super::format::{Dispute, Finding, Refusal, Rules, audit_read, new_findings, read_all};
+use super::format::{ConflictNote, Finding, Refusal, Rules, audit_read, new_findings, read_all};
 use super::outline::{self, Block, Changes, Kind, Policy, Siblings, by_lines, defined_twice};
 use crate::text::Sides;
 use crate::text::draft::Draft;
@@ -18,7 +18,7 @@ use elements::read;
 pub(crate) struct Xml;
 
 impl Rules for Xml {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         outline::merge_files(&read_all(texts, read)?, self)
     }
 

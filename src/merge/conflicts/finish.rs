@@ -1,10 +1,10 @@
-//! Chooses the form of each passage, so that a person can finish the conflicts by choosing sides.
+//! Chooses how each passage is written, so that a person can finish the conflicts by choosing sides.
 
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
 use super::explanation::Explanation;
-use super::passages::{Form, Passage, Passages};
+use super::passages::{Passage, Passages, Writing};
 use crate::syntax::inputs::Inputs;
 use crate::text::Side;
 use crate::text::draft::Draft;
@@ -21,15 +21,15 @@ impl Passages<'_> {
     pub fn make_finishable(&mut self, inputs: &Inputs, parses: &[u8]) {
         for at in 0..self.all.len() {
             let passage = &self.all[at];
-            if matches!(passage.form, Form::Merged)
+            if matches!(passage.writing, Writing::Merged)
                 && !passage.merged.is_clean()
                 && !is_better_than_gits(passage, self.lines)
             {
                 log::debug!(
-                    "line {} of the base: git's conflict is left, as ours is no better",
+                    "line {} of the base: git's conflict is left, as pleach's is no better",
                     passage.base.start + 1
                 );
-                self.rewrite(at, passage.gits_form());
+                self.rewrite(at, passage.gits_writing());
             }
         }
         Side::BRANCHES.into_iter().for_each(|side| self.open_what_is_needed(inputs, side));

@@ -26,12 +26,12 @@ pub(super) struct Passage<'t> {
     pub inputs: Sides<&'t [u8]>,
     /// What the merge made of it.
     pub merged: Draft<Explanation>,
-    pub form: Form,
+    pub writing: Writing,
 }
 
 /// How a passage is written.
 #[derive(Clone)]
-pub(super) enum Form {
+pub(super) enum Writing {
     Merged,
     /// As git would. Its conflicts have this cause, or else the one that their lines show.
     ByLines(Option<Explanation>),
@@ -69,7 +69,7 @@ impl<'t> Passages<'t> {
                 }
             }
             let inputs = Sides::from_fn(|side| lines.lines[side].slice(map_range(&lines.hunks[side], &base)));
-            Passage { base, inputs, merged, form: Form::Merged }
+            Passage { base, inputs, merged, writing: Writing::Merged }
         };
         let changed = lines
             .regions
@@ -158,33 +158,33 @@ impl<'t> Passages<'t> {
 
     pub(super) fn open(&mut self, at: usize, explanation: &Explanation) {
         let passage = &self.all[at];
-        if passage.inputs.ours != passage.inputs.theirs && !matches!(passage.form, Form::Open(_)) {
-            self.rewrite(at, Form::Open(explanation.clone()));
+        if passage.inputs.ours != passage.inputs.theirs && !matches!(passage.writing, Writing::Open(_)) {
+            self.rewrite(at, Writing::Open(explanation.clone()));
         }
     }
 
-    /// Gives a passage another form than the merge's. If the merge moved text between it and other
+    /// Writes a passage otherwise than the merge did. If the merge moved text between it and other
     /// passages, those go back to the line merge as well, or that text could be lost.
-    pub(super) fn rewrite(&mut self, at: usize, form: Form) {
-        let was_entangled = matches!(self.all[at].form, Form::Merged) && self.all[at].is_entangled();
-        self.all[at].form = form;
+    pub(super) fn rewrite(&mut self, at: usize, writing: Writing) {
+        let was_entangled = matches!(self.all[at].writing, Writing::Merged) && self.all[at].is_entangled();
+        self.all[at].writing = writing;
         if was_entangled {
             let others = self
                 .all
                 .iter_mut()
-                .filter(|other| matches!(other.form, Form::Merged) && other.is_entangled());
-            others.for_each(|other| other.form = other.gits_form());
+                .filter(|other| matches!(other.writing, Writing::Merged) && other.is_entangled());
+            others.for_each(|other| other.writing = other.gits_writing());
         }
     }
 }
 
 impl Passage<'_> {
     pub fn draft(&self) -> Draft<Explanation> {
-        match &self.form {
-            Form::Merged => self.merged.clone(),
-            Form::ByLines(explanation) => merge_lines(self.inputs)
+        match &self.writing {
+            Writing::Merged => self.merged.clone(),
+            Writing::ByLines(explanation) => merge_lines(self.inputs)
                 .explained(|texts| explanation.clone().unwrap_or_else(|| Explanation::by_lines(texts))),
-            Form::Open(explanation) => {
+            Writing::Open(explanation) => {
                 let mut draft = Draft::default();
                 draft.push_open(self.inputs, explanation.clone());
                 draft
@@ -193,22 +193,22 @@ impl Passage<'_> {
     }
 
     pub fn is_conflict(&self) -> bool {
-        match self.form {
-            Form::Merged => !self.merged.is_clean(),
-            Form::ByLines(_) => !merge_lines(self.inputs).is_clean(),
-            Form::Open(_) => true,
+        match self.writing {
+            Writing::Merged => !self.merged.is_clean(),
+            Writing::ByLines(_) => !merge_lines(self.inputs).is_clean(),
+            Writing::Open(_) => true,
         }
     }
 
-    /// The form that leaves it to git, but keeps it a conflict if the merge found one.
-    pub fn gits_form(&self) -> Form {
+    /// The writing that leaves it to git, but keeps it a conflict if the merge found one.
+    pub fn gits_writing(&self) -> Writing {
         match self.merged.conflicts().next().map(|(_, explanation)| explanation.clone()) {
             Some(explanation)
                 if merge_lines(self.inputs).is_clean() && self.inputs.ours != self.inputs.theirs =>
             {
-                Form::Open(explanation)
+                Writing::Open(explanation)
             }
-            explanation => Form::ByLines(explanation),
+            explanation => Writing::ByLines(explanation),
         }
     }
 

@@ -200,10 +200,10 @@ impl<'a> Reconciler<'a> {
         editor: Side,
         out: &mut Vec<Item<'a>>,
     ) -> Option<()> {
-        // An item that is gone takes its edits with it, even if pieces of it look like new code.
-        let is_item =
+        // A definition that is gone takes its edits with it, even if pieces of it look like new code.
+        let is_definition =
             Key::of(base).is_some_and(|key| key.rule.label.is_some() || !base.grammar().profile.has_names());
-        if is_item || base.is_leaf() || base.is_indivisible() || !self.differ.same_level(base, edited) {
+        if is_definition || base.is_leaf() || base.is_indivisible() || !self.differ.same_level(base, edited) {
             return None;
         }
         let alignment = self.differ.align(base, edited);

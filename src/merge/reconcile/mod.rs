@@ -3,7 +3,7 @@
 //! [`node`] merges one node in its three versions, and is where to start. If both sides changed it,
 //! [`children`] walks the two alignments of its children, as diff3 walks lines, and [`region`] settles
 //! each stretch that a side changed. Each rule has a doc comment that starts with "Rule:", and cases in
-//! `tests/cases/rules.txt`. `--debug` names the rules as they decide.
+//! `tests/cases/rules.txt`. `--debug` says why an edit was carried or refused.
 //!
 //! | module | rule |
 //! |---|---|

@@ -164,8 +164,8 @@ impl<'a> Reconciler<'a> {
         Some(Part { origin: Sides { base: None, ..part.origin }, ..part })
     }
 
-    /// Rule: **what both sides added as the same thing is there once.** Only sets in it may differ, and
-    /// only if it `combines`.
+    /// Rule: **what both sides added as the same thing is there once.** With `combines`, sets inside the
+    /// two additions are joined. Without it, they must be equal.
     ///
     /// ```text
     /// base    (nothing)

@@ -118,6 +118,7 @@ impl<'a> Siblings<'_, 'a> {
         let mut items = Vec::new();
         match (edit, edit.partner().map(|base| self.alignments[other].old[base])) {
             _ if twin.is_some() && side == Side::Theirs => {}
+            // What the diff deletes from a side's tree is what that side inserted.
             (Edit::Delete, _) => self.add(side, node, twin.map(|twin| self.nodes[other][twin]), &mut items),
             (Edit::Keep(base) | Edit::Moved(base), Some(Edit::Delete)) => {
                 self.keep_or_delete(side, base, matches!(edit, Edit::Moved(_)), &mut items, grafts)?;

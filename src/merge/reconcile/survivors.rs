@@ -87,7 +87,7 @@ impl<'a> Reconciler<'a> {
         edited_calls.any(|call| count(copier, home, call) > count(Side::Base, base, call))
     }
 
-    /// Where `mover` has a node of the base unchanged, if that is not in its old place.
+    /// Where `mover` has a node of the base unchanged. That may be its old place.
     pub(super) fn survivor(&self, base: Node<'a>, mover: Side) -> Survivor<'a> {
         let equals = |side: Side| self.equals(side, base);
         let Some(in_side) = stands_alone(base).then(|| equals(mover)).flatten() else {

@@ -13,7 +13,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::additions::{are_distinct, check_not_doubled};
 use super::markdown::{have_same_shape, merge_text};
-use crate::formats::format::{Dispute, Finding, Refusal, Rules, new_findings, range_in};
+use crate::formats::format::{ConflictNote, Finding, Refusal, Rules, new_findings, range_in};
 use crate::formats::outline::{
     self, Block, Changes, Kind, Policy, Siblings, defined_twice, partners, similarity,
 };
@@ -31,7 +31,7 @@ pub(crate) struct Changelog;
 pub(crate) struct Authors;
 
 impl Rules for Changelog {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         let files = texts.map(read);
         let followed = with_edits_followed(&files);
         let files = followed.as_ref().map_or(files, |texts| texts.as_ref().map(|text| read(text)));
@@ -54,7 +54,7 @@ impl Rules for Changelog {
 }
 
 impl Rules for Authors {
-    fn merge(&self, texts: Sides<&str>) -> Result<Draft<Dispute>, Refusal> {
+    fn merge(&self, texts: Sides<&str>) -> Result<Draft<ConflictNote>, Refusal> {
         outline::merge_files(&texts.map(read_authors), self)
     }
 
