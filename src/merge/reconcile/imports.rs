@@ -9,6 +9,8 @@
 //! The set is merged first. Then each path goes to one statement that holds it on some side, and
 //! each statement is kept, dropped or respelt to hold just its share.
 
+use std::hash::Hash;
+
 use foldhash::{HashMap, HashSet};
 
 use super::import_plan::{ImportPlan, Verdict};
@@ -59,19 +61,10 @@ impl<'a> Siblings<'_, 'a> {
                 .zip(held.theirs)
                 .map(|(ours, theirs)| if claim(theirs) > claim(ours) { theirs } else { ours }),
         };
-        // One side took a name from somewhere else, and the other no longer wants it at all.
-        let mut bound = HashMap::<&[u8], Sides<Option<&Import>>>::default();
-        for (import, held) in &holders {
-            for side in Side::ALL.into_iter().filter(|&side| held[side].is_some()) {
-                let slot = import.binds.map(|name| &mut bound.entry(name).or_default()[side]);
-                slot.into_iter().for_each(|slot| *slot = (*slot).max(Some(import)));
-            }
-        }
+        let (by_name, by_path) =
+            (disowned(&holders, |import| import.binds), disowned(&holders, |import| Some(&import.path)));
         let is_disowned = |import: &Import| {
-            let versions = import.binds.and_then(|name| bound.get(name));
-            versions.is_some_and(|versions| {
-                versions.base.is_some() && versions.winner().is_none() && versions.complete().is_none()
-            })
+            import.binds.is_some_and(|name| by_name.contains(name)) || by_path.contains(&import.path)
         };
         let joined = self.to_be_joined(&statements);
         let mut plan = ImportPlan::default();
@@ -142,6 +135,25 @@ impl<'a> Siblings<'_, 'a> {
         };
         from_base.chain(added).filter_map(read).collect()
     }
+}
+
+/// The names or paths that one side imports in another way, while the other no longer wants them at all.
+fn disowned<'i, 'a, Key: Eq + Hash>(
+    holders: &HashMap<&'i Import<'a>, Sides<Option<usize>>>,
+    key: impl Fn(&'i Import<'a>) -> Option<Key>,
+) -> HashSet<Key> {
+    let mut by_key = HashMap::<Key, Sides<Option<&Import>>>::default();
+    for (&import, held) in holders {
+        let Some(key) = key(import) else { continue };
+        let versions = by_key.entry(key).or_default();
+        for side in Side::ALL.into_iter().filter(|&side| held[side].is_some()) {
+            versions[side] = versions[side].max(Some(import));
+        }
+    }
+    by_key.retain(|_, versions| {
+        versions.base.is_some() && versions.winner().is_none() && versions.complete().is_none()
+    });
+    by_key.into_keys().collect()
 }
 
 impl Statement<'_> {
