@@ -6,6 +6,7 @@
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::across::{self, mentions::Mentions};
 use super::history::History;
@@ -62,14 +63,26 @@ pub(crate) fn merge(
         files: BTreeMap::new(),
         remarks: Remarks::new(),
     };
-    for (path, stages) in git.unmerged.iter().filter(|(path, _)| !git.disputed.contains(*path)) {
-        let file = merge_conflicted(&state, history, path, stages);
-        state.files.extend(file.map(|file| (path.clone(), file)));
-    }
-    for (path, stages) in merged_by_git(&state) {
-        let file = audit(&state, &path, &stages);
-        state.files.extend(file.map(|file| (path, file)));
-    }
+    let audits =
+        merged_by_git(&state).into_iter().filter_map(|(path, stages)| Audit::read(&state, path, &stages));
+    let audits: Vec<Audit> = audits.collect();
+    let is_worth_a_thread = !audits.is_empty() && audits.len() + git.unmerged.len() > 1;
+    let pending = Mutex::new(audits);
+    // An audit reads no more objects, so a second thread can start on them.
+    std::thread::scope(|scope| {
+        let second = is_worth_a_thread.then(|| scope.spawn(|| run_audits(&pending)));
+        for (path, stages) in git.unmerged.iter().filter(|(path, _)| !git.disputed.contains(*path)) {
+            let file = merge_conflicted(&state, history, path, stages);
+            state.files.extend(file.map(|file| (path.clone(), file)));
+        }
+        let mut changed = run_audits(&pending);
+        changed.extend(second.and_then(|thread| thread.join().ok()).unwrap_or_default());
+        // Where git followed a rename, one path can have several audits. The same one must always count.
+        changed.sort_by(|(one, _), (other, _)| one.versions.base.cmp(&other.versions.base));
+        for (Audit { path, versions, options, .. }, merge) in changed {
+            state.files.insert(path, MergedFile::new(merge, versions, options));
+        }
+    });
     across::amend(&mut state, mentions);
     (state.files, state.remarks)
 }
@@ -146,17 +159,39 @@ fn added_and_merged<'s>(state: &'s State, side: Side) -> Vec<(&'s Path, Option<E
     added.map(|(path, change)| (path.as_path(), change.new)).collect()
 }
 
-/// What the driver would have made of a file that git merged, if that is something else.
-fn audit(state: &State, path: &Path, stages: &Stages) -> Option<MergedFile> {
-    let options =
-        state.settings.options(path).filter(|options| options.audit && options.language.is_some())?;
-    let (versions, by_git) = (read(state, stages)?, state.merged_text(path)?);
-    let by_lines = LineMerge::new(versions.slices());
-    // Otherwise git merged other versions, or in another way.
-    if !by_lines.is_clean() || *by_lines.taking_ours() != *by_git {
-        return None;
+/// Takes audits until none is left, and gives those that change or stop their file.
+fn run_audits(pending: &Mutex<Vec<Audit>>) -> Vec<(Audit, Merge)> {
+    std::iter::from_fn(|| pending.lock().ok()?.pop()).filter_map(Audit::run).collect()
+}
+
+/// A file that both sides changed and that git merged.
+struct Audit {
+    path: PathBuf,
+    versions: Sides<Vec<u8>>,
+    by_git: Vec<u8>,
+    options: MergeOptions,
+}
+
+impl Audit {
+    fn read(state: &State, path: PathBuf, stages: &Stages) -> Option<Self> {
+        let options =
+            state.settings.options(&path).filter(|options| options.audit && options.language.is_some())?;
+        Some(Audit {
+            versions: read(state, stages)?,
+            by_git: state.merged_text(&path)?.to_vec(),
+            path,
+            options,
+        })
     }
-    let merge = crate::merge(versions.slices(), &options);
-    let differs = *merge.text != *by_git && merge.method != Method::Fallback(Fallback::Binary);
-    differs.then(|| MergedFile::new(merge, versions, options))
+
+    /// What the driver would have made of the file, if that is something else.
+    fn run(self) -> Option<(Self, Merge)> {
+        let merge = crate::merge(self.versions.slices(), &self.options);
+        if merge.text == self.by_git || merge.method == Method::Fallback(Fallback::Binary) {
+            return None;
+        }
+        let by_lines = LineMerge::new(self.versions.slices());
+        // Otherwise git merged other versions, or in another way.
+        (by_lines.is_clean() && by_lines.taking_ours() == self.by_git).then_some((self, merge))
+    }
 }
