@@ -11,11 +11,12 @@ import ablation
 import diffs
 import generated
 import merges
+import whole
 from clones import find_clones
 from page import replace_section
 from programs import build, missing_programs
 
-SECTIONS = ("merges", "diffs", "growth", "rebase", "ablation")
+SECTIONS = ("whole", "merges", "diffs", "growth", "rebase", "ablation")
 
 
 def main() -> None:
@@ -29,6 +30,7 @@ def main() -> None:
     clones = find_clones(arguments.clones)
     pleach = arguments.pleach.resolve() if arguments.pleach else build()
     measure = {
+        "whole": lambda: whole.measure(pleach, clones),
         "merges": lambda: merges.measure(pleach, clones),
         "diffs": lambda: diffs.measure(pleach, clones),
         "growth": lambda: generated.measure_growth(pleach),

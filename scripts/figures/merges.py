@@ -56,7 +56,7 @@ def measure(pleach: Path, clones: list[Clone]) -> str:
     scores = {name: {tool: score(own, tool) for tool in ("git", *TOOLS)} for name, own in groups.items()}
     total = scores["all"]
     points = {tool: (total[tool].right_percent, total[tool].wrong_percent) for tool in TOOLS}
-    (ROOT / "docs/benchmarks.svg").write_text(draw(points, len(cases)), encoding="utf-8")
+    (ROOT / "docs/benchmarks.svg").write_text(draw(points, len(cases), "files"), encoding="utf-8")
 
     totals = [
         (tool, own.right, own.wrong, own.broken, f"{own.conflict_lines:,}", f"{own.median_ms:.1f} ms")
