@@ -16,8 +16,9 @@ use foldhash::HashSet;
 use crate::names::renames::{Rename, renames};
 use crate::names::{Names, Reference, Target};
 use crate::syntax::inputs::Inputs;
+use crate::text::line_merge::LineMerge;
 use crate::text::lines::{line_end, line_start};
-use crate::text::words::{count_word, word_ranges};
+use crate::text::words::{count_word, word_ranges, words};
 use crate::text::{Side, Sides};
 
 /// The three versions with the renames of both sides made in each.
@@ -38,19 +39,22 @@ impl Respelt {
         let names = inputs.trees().ok()?.map(Names::of);
         let old_names: HashSet<&[u8]> = Side::BRANCHES
             .into_iter()
-            .flat_map(|side| renames(&names.base, &names[side]))
+            .flat_map(|side| {
+                let contested = contested_words(inputs.lines, side);
+                renames(&names.base, &names[side], |name| contested.contains(name))
+            })
             .map(|rename| rename.old.name.text())
             .collect();
         match inputs.showing(&old_names) {
-            Some(wider) => Respelt::from_names(&wider.trees().ok()?.map(Names::of)),
-            None => Respelt::from_names(&names),
+            Some(wider) => Respelt::from_names(&wider.trees().ok()?.map(Names::of), &old_names),
+            None => Respelt::from_names(&names, &old_names),
         }
     }
 
-    fn from_names(names: &Sides<Names>) -> Option<Self> {
+    fn from_names(names: &Sides<Names>, old_names: &HashSet<&[u8]>) -> Option<Self> {
         let (mut replacements, mut new_names) = (Sides::<Replacements>::default(), Vec::new());
         for renamer in Side::BRANCHES {
-            for rename in renames(&names.base, &names[renamer]) {
+            for rename in renames(&names.base, &names[renamer], |name| old_names.contains(name)) {
                 let [in_base, in_other] =
                     [Side::Base, renamer.other()].map(|side| spellings(&rename, &names.base, &names[side]));
                 let Some((in_base, in_other)) = in_base.zip(in_other) else { continue };
@@ -85,6 +89,14 @@ impl Respelt {
         };
         word_ranges(merged).filter(is_carried).collect()
     }
+}
+
+/// The words on lines that `renamer` removed which are on the other side's changed lines too. A rename of
+/// any other word is in nobody's way.
+fn contested_words<'t>(lines: &LineMerge<'t>, renamer: Side) -> HashSet<&'t [u8]> {
+    let removed: HashSet<&[u8]> = lines.changes(renamer).flat_map(|(old, _)| words(old)).collect();
+    let others = lines.changes(renamer.other()).flat_map(|(old, new)| words(old).chain(words(new)));
+    others.filter(|word| removed.contains(word)).collect()
 }
 
 /// Every place at which a version has the renamed definition and its uses. `None` if renaming them could

@@ -1,5 +1,6 @@
 //! Reads what a file defines and imports.
 
+use std::cell::OnceCell;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Range;
 
@@ -35,6 +36,9 @@ pub(crate) struct Definition<'a> {
     pub scope: Node<'a>,
     /// Only a member or an implementation has one.
     pub owner: Option<Owner<'a>>,
+    /// A name like `callback` has hundreds of definitions, which are compared by these.
+    function: OnceCell<Option<u64>>,
+    place: OnceCell<u64>,
 }
 
 /// One thing that an import statement brings in.
@@ -99,6 +103,8 @@ impl<'a> Names<'a> {
                 rule,
                 scope,
                 owner,
+                function: OnceCell::new(),
+                place: OnceCell::new(),
             });
         }
     }
@@ -171,8 +177,15 @@ impl<'a> Definition<'a> {
 
     /// A number for the function that it is local to, which is the same in every version.
     fn function(&self) -> Option<u64> {
-        let function = self.scope.ancestors().find(|outer| outer.traits().function)?;
-        Some(scope_path(function.child(0)))
+        *self.function.get_or_init(|| {
+            let function = self.scope.ancestors().find(|outer| outer.traits().function)?;
+            Some(scope_path(function.child(0)))
+        })
+    }
+
+    /// The [`scope_path`] of its declaration.
+    pub(super) fn scope_path(&self) -> u64 {
+        *self.place.get_or_init(|| scope_path(self.declaration()))
     }
 
     /// Whether no other file can use it or supply it.

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::definitions::{Definition, Names, scope_path};
+use super::definitions::{Definition, Names};
 use super::resolve::Target;
 use crate::syntax::Node;
 use crate::syntax::name_rules::NameKind;
@@ -17,11 +17,16 @@ pub(crate) struct Rename<'n, 'a> {
     pub new: &'n Definition<'a>,
 }
 
-/// The renames from `old` to `new`, in the order of the text. A name that is defined several times in one
+/// The renames of the wanted names from `old` to `new`, in the order of the text. A name that is defined several times in one
 /// function counts once, and only if all those definitions got the same new name.
-pub(crate) fn renames<'n, 'a>(old: &'n Names<'a>, new: &'n Names<'a>) -> Vec<Rename<'n, 'a>> {
+pub(crate) fn renames<'n, 'a>(
+    old: &'n Names<'a>,
+    new: &'n Names<'a>,
+    is_wanted: impl Fn(&[u8]) -> bool,
+) -> Vec<Rename<'n, 'a>> {
     let is_lost = |definition: &&Definition| {
         old.named(definition.name.text()).len() > new.named(definition.name.text()).len()
+            && is_wanted(definition.name.text())
             && definition.kind() != NameKind::Implementation
             && old.counterparts(definition)[0].name == definition.name
     };
@@ -50,12 +55,13 @@ pub(crate) fn renamed<'n, 'a>(
 ) -> Option<&'n Definition<'a>> {
     let place = Place::of(definition);
     let is_there =
-        |names: &Names, name: &[u8]| names.named(name).iter().any(|own| Place::of(own).scope == place.scope);
+        |names: &Names, name: &[u8]| names.named(name).iter().any(|own| scope_of(own) == place.scope);
     if is_there(new, definition.name.text()) {
         return None;
     }
     let mut candidates = new.definitions().into_iter().filter(|candidate| {
         std::ptr::eq(candidate.rule, definition.rule)
+            && scope_of(candidate) == place.scope
             && new.named(candidate.name.text()).len() > old.named(candidate.name.text()).len()
             && Place::of(candidate) == place
             && !is_there(old, candidate.name.text())
@@ -78,10 +84,14 @@ impl<'a> Place<'a> {
         let declaration = definition.declaration();
         let list = declaration.owner().filter(|list| !list.is_block() && definition.owner.is_none());
         Place {
-            scope: (scope_path(declaration), definition.owner_name()),
+            scope: scope_of(definition),
             position: list.and_then(|list| list.elements().position(|element| element == declaration)),
         }
     }
+}
+
+fn scope_of<'a>(definition: &Definition<'a>) -> (u64, Option<&'a [u8]>) {
+    (definition.scope_path(), definition.owner_name())
 }
 
 /// Whether two declarations are equal but for the name.

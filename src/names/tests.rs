@@ -168,7 +168,7 @@ fn only_a_definition_whose_name_alone_changed_was_renamed() {
         let trees = [old, new].map(|text| parse(text.as_bytes(), python).unwrap());
         let [before, after] = trees.each_ref().map(Names::of);
         let found: Vec<&[u8]> =
-            renames(&before, &after).iter().map(|rename| rename.new.name.text()).collect();
+            renames(&before, &after, |_| true).iter().map(|rename| rename.new.name.text()).collect();
         assert_eq!(found, Vec::from_iter(expected.map(str::as_bytes)), "{new}");
     }
 }

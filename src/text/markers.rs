@@ -34,6 +34,16 @@ pub(super) fn without_shared_ends(old: &Lines, new: &Lines) -> Hunk {
     Hunk { old: head..old.len() - tail, new: head..new.len() - tail }
 }
 
+/// The runs of lines in which two sides of a conflict differ, with the close ones joined.
+pub(crate) fn differing_parts(ours: &Lines, theirs: &Lines) -> Vec<Hunk> {
+    let hunks = diff_lines(ours, theirs);
+    let close = hunks.chunk_by(|one, next| next.old.start - one.old.end <= MAX_LINES_BETWEEN_JOINED);
+    let joined = close.map(|hunks| (&hunks[0], &hunks[hunks.len() - 1]));
+    joined
+        .map(|(first, last)| Hunk { old: first.old.start..last.old.end, new: first.new.start..last.new.end })
+        .collect()
+}
+
 impl Markers<'_> {
     /// The marked text, and for each conflict its first line (from 1) and its reason.
     pub fn write<'d, Why>(&self, draft: &'d Draft<Why>) -> (Vec<u8>, Vec<(usize, &'d Why)>) {
@@ -84,15 +94,7 @@ impl Markers<'_> {
         if self.style == ConflictStyle::Zdiff3 {
             return vec![without_shared_ends(ours, theirs)];
         }
-        let hunks = diff_lines(ours, theirs);
-        let close = hunks.chunk_by(|one, next| next.old.start - one.old.end <= MAX_LINES_BETWEEN_JOINED);
-        let joined = close.map(|hunks| (&hunks[0], &hunks[hunks.len() - 1]));
-        joined
-            .map(|(first, last)| Hunk {
-                old: first.old.start..last.old.end,
-                new: first.new.start..last.new.end,
-            })
-            .collect()
+        differing_parts(ours, theirs)
     }
 
     /// Returns where the opening marker went.

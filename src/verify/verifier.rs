@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::cause::Cause;
 use super::finding::Finding;
@@ -23,6 +23,8 @@ pub(crate) struct Verifier<'v, 't> {
     pub tree: Option<MergedTree<'v>>,
     changed_words: OnceCell<HashMap<&'t [u8], Sides<WordChange>>>,
     input_names: Sides<OnceCell<Names<'v>>>,
+    /// Each side's lines, without their indentation.
+    side_lines: Sides<OnceCell<HashSet<&'t [u8]>>>,
     /// For each side, whether it lacks a merged line, by the line's number.
     new_lines: RefCell<Sides<HashMap<usize, bool>>>,
 }
@@ -48,8 +50,8 @@ impl<'v, 't> Verifier<'v, 't> {
             None => diff_lines(&inputs.lines.lines.base, &lines),
         };
         let Reparsed { tree, inputs } = inputs.reparse(&lines, &hunks)?;
-        let (changed_words, input_names, new_lines) = Default::default();
-        Ok(Verifier { inputs, lines, hunks, tree, changed_words, input_names, new_lines })
+        let (changed_words, input_names, side_lines, new_lines) = Default::default();
+        Ok(Verifier { inputs, lines, hunks, tree, changed_words, input_names, side_lines, new_lines })
     }
 
     pub fn text(&self) -> &'v [u8] {
@@ -91,10 +93,8 @@ impl<'v, 't> Verifier<'v, 't> {
         let number = self.lines.line_at(at);
         // A generated file may have one huge line with many words to ask about.
         *self.new_lines.borrow_mut()[side].entry(number).or_insert_with(|| {
-            let line = self.lines.line(number).trim_ascii();
-            !self.inputs.lines.lines[side]
-                .iter()
-                .any(|own| own.len() >= line.len() && own.trim_ascii() == line)
+            let own = || self.inputs.lines.lines[side].iter().map(<[u8]>::trim_ascii).collect();
+            !self.side_lines[side].get_or_init(own).contains(self.lines.line(number).trim_ascii())
         })
     }
 

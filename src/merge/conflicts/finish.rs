@@ -4,17 +4,16 @@ use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
 use super::explanation::Explanation;
-use super::passages::{Passage, Passages, Writing};
+use super::passages::{Passage, Passages, Writing, width};
 use crate::syntax::inputs::Inputs;
 use crate::text::Side;
-use crate::text::draft::Draft;
 use crate::text::line_merge::{LineMerge, merge_lines};
-use crate::text::lines::{Lines, diff_lines};
+use crate::text::markers::ConflictStyle;
 use crate::text::words::words;
 use crate::verify::{Cause, Verifier};
 
-/// Each try parses the file twice, so only this many passages are tried one by one.
-const MAX_SINGLE_TRIES: usize = 8;
+/// A file's conflicts may be this many lines longer than git's, to show what belongs together.
+const MAX_LINES_BEYOND_GITS: usize = 10;
 
 impl Passages<'_> {
     /// `parses` is a text that is known to have no new syntax error.
@@ -33,9 +32,29 @@ impl Passages<'_> {
             }
         }
         Side::BRANCHES.into_iter().for_each(|side| self.open_what_is_needed(inputs, side));
-        if !self.sides_parse(inputs, parses) {
-            log::debug!("taking one side everywhere does not parse, so more is left to choose");
-            self.open_until_sides_parse(inputs, parses);
+        let max_width = width(&self.lines.as_git(ConflictStyle::Merge)) + MAX_LINES_BEYOND_GITS;
+        if !self.lines.is_clean() && width(&self.draft()) > max_width {
+            self.retreat_to_gits();
+        }
+        self.make_sides_parse(inputs, parses, max_width);
+    }
+
+    /// Gives up all conflicts but git's own, and the shortest that shows each proof.
+    fn retreat_to_gits(&mut self) {
+        let mut narrower = self.clone();
+        for passage in narrower.all.iter_mut().filter(|own| own.is_conflict() || own.is_entangled()) {
+            let explanation = passage.draft().conflicts().next().map(|(_, explanation)| explanation.clone());
+            passage.writing = Writing::ByLines(explanation);
+        }
+        for (places, explanation) in &self.proofs {
+            let differing =
+                places.iter().copied().filter(|&at| self.all[at].inputs.ours != self.all[at].inputs.theirs);
+            let shortest = differing.min_by_key(|&at| narrower.all[at].growth_if_opened());
+            shortest.into_iter().for_each(|at| narrower.open(at, explanation));
+        }
+        if narrower.all.iter().any(Passage::is_conflict) && width(&narrower.draft()) < width(&self.draft()) {
+            log::debug!("git's conflicts are left, as pleach's would be much longer");
+            *self = narrower;
         }
     }
 
@@ -56,70 +75,12 @@ impl Passages<'_> {
         for finding in findings.unwrap_or_default().into_iter().filter(|finding| finding.is_proof) {
             if matches!(&finding.cause, Cause::RemovedName { name, removed_in } if *removed_in != side && used.contains(name.as_bytes()))
             {
-                finding.in_base.iter().for_each(|bytes| self.open_changes_of(bytes, &finding.cause));
+                let removals = finding.in_base.map(|bytes| self.open_changes_of(&bytes, &finding.cause));
+                self.proofs.extend(
+                    removals.map(|own| (own, Explanation { place: String::new(), cause: finding.cause })),
+                );
             }
         }
-    }
-
-    fn sides_parse(&self, inputs: &Inputs, parses: &[u8]) -> bool {
-        let draft = self.draft();
-        let is_fine = |text: Vec<u8>| {
-            let verify = || Verifier::new(inputs, &text)?.breaks_syntax();
-            text == parses || inputs.side_with(&text).is_some() || !verify().unwrap_or(false)
-        };
-        Side::BRANCHES.into_iter().all(|side| is_fine(draft.taking(side)))
-    }
-
-    /// Opens as few more passages as it can find. With all open, each side is its own file again.
-    fn open_until_sides_parse(&mut self, inputs: &Inputs, parses: &[u8]) {
-        let conflicts: Vec<usize> = (0..self.all.len()).filter(|&at| self.all[at].is_conflict()).collect();
-        let distance = |at: usize| {
-            let next = conflicts.partition_point(|&conflict| conflict < at);
-            let near = conflicts[next.saturating_sub(1)..].iter().take(2);
-            near.map(|&conflict| self.all[conflict].base.start.abs_diff(self.all[at].base.start)).min()
-        };
-        let mut candidates: Vec<usize> =
-            (0..self.all.len()).filter(|&at| self.all[at].mixes_sides()).collect();
-        candidates.sort_by_key(|&at| distance(at));
-        let opening = |chosen: &[usize]| {
-            let mut tried = self.clone();
-            chosen.iter().for_each(|&at| tried.open(at, &self.why_opened(at)));
-            Some(tried).filter(|tried| tried.sides_parse(inputs, parses))
-        };
-        let singles = candidates.iter().take(MAX_SINGLE_TRIES).find_map(|&at| opening(&[at]));
-        let several = || {
-            let lengths =
-                std::iter::successors(Some(2), |&length| (length < candidates.len()).then_some(length * 2));
-            let mut prefixes = lengths.map(|length| &candidates[..length.min(candidates.len())]);
-            let (mut chosen, mut best) =
-                prefixes.find_map(|chosen| Some((chosen.to_vec(), opening(chosen)?)))?;
-            for spare in chosen.clone().into_iter().rev().take(MAX_SINGLE_TRIES) {
-                let fewer: Vec<usize> = chosen.iter().copied().filter(|&at| at != spare).collect();
-                if let Some(better) = opening(&fewer) {
-                    (chosen, best) = (fewer, better);
-                }
-            }
-            Some(best)
-        };
-        if let Some(mended) = singles.or_else(several) {
-            *self = mended;
-        }
-    }
-
-    fn why_opened(&self, at: usize) -> Explanation {
-        let own = self.all[at].draft().conflicts().next().map(|(_, explanation)| explanation.clone());
-        own.unwrap_or(Explanation {
-            place: String::new(),
-            cause: Cause::Inconsistent("this change belongs with the conflict near it".into()),
-        })
-    }
-}
-
-impl Passage<'_> {
-    /// Whether taking a side here gives anything else than that side's own lines.
-    fn mixes_sides(&self) -> bool {
-        let draft = self.draft();
-        Side::BRANCHES.into_iter().any(|side| draft.taking(side) != self.inputs[side])
     }
 }
 
@@ -156,12 +117,4 @@ fn line_counts(text: &[u8]) -> HashMap<&[u8], usize> {
 
 fn squeezed(text: &[u8]) -> Vec<u8> {
     text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect()
-}
-
-/// How many lines a person has to choose between.
-fn width<Known>(draft: &Draft<Known>) -> usize {
-    let hunks = draft
-        .conflicts()
-        .flat_map(|(texts, _)| diff_lines(&Lines::new(&texts.ours), &Lines::new(&texts.theirs)));
-    hunks.map(|hunk| hunk.old.len() + hunk.new.len()).sum()
 }

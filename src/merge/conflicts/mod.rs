@@ -2,15 +2,18 @@
 //!
 //! [`narrow`] makes a first draft from the merged tree. [`passages`] cuts that draft at the lines that
 //! nobody touched, so that each passage can be given back to git's line merge, or opened as one
-//! conflict. [`finish`] chooses between those three, passage by passage, until:
+//! conflict. [`finish`] and [`parsing`] choose between those three, passage by passage, until:
 //!
 //! - each finding of the verifier is in a conflict, together with the change that it depends on;
 //! - no line between the markers is one that nobody wrote, and no conflict is wider than git's;
 //! - taking ours everywhere parses and needs nothing that was merged away, and so does taking theirs.
+//!
+//! Where the last would take many more lines than git's conflicts have, git's are left.
 
 mod explanation;
 mod finish;
 pub(super) mod narrow;
+mod parsing;
 mod passages;
 
 pub(super) use explanation::{Explanation, unexplained};

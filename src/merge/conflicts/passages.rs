@@ -8,6 +8,7 @@ use super::explanation::Explanation;
 use crate::text::draft::{Chunk, Draft};
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines, map_range};
+use crate::text::markers::differing_parts;
 use crate::text::words::{is_word_byte, tokens};
 use crate::text::{Side, Sides};
 use crate::verify::{Cause, Finding};
@@ -17,6 +18,8 @@ use crate::verify::{Cause, Finding};
 pub(in crate::merge) struct Passages<'t> {
     pub(super) lines: &'t LineMerge<'t>,
     pub(super) all: Vec<Passage<'t>>,
+    /// For each proof that the merge is wrong, the passages that show it.
+    pub(super) proofs: Vec<(Vec<usize>, Explanation)>,
 }
 
 #[derive(Clone)]
@@ -76,7 +79,11 @@ impl<'t> Passages<'t> {
             .iter()
             .map(|region| region.base.clone())
             .chain(hunks.iter().map(|hunk| hunk.old.clone()));
-        Passages { lines, all: joined(changed.collect()).into_iter().map(passage).collect() }
+        Passages {
+            lines,
+            all: joined(changed.collect()).into_iter().map(passage).collect(),
+            proofs: Vec::new(),
+        }
     }
 
     pub fn draft(&self) -> Draft<Explanation> {
@@ -116,10 +123,11 @@ impl<'t> Passages<'t> {
                 chosen.retain(|&at| self.all[at].inputs.winner().is_none());
             }
             let explanation = Explanation { place: finding.place.clone(), cause: finding.cause.clone() };
-            chosen.into_iter().for_each(|at| self.open(at, &explanation));
+            chosen.iter().for_each(|&at| self.open(at, &explanation));
             if let Some(bytes) = finding.in_base.as_ref().filter(|_| finding.is_proof || !stops_anyway) {
-                self.open_changes_of(bytes, &finding.cause);
+                chosen.extend(self.open_changes_of(bytes, &finding.cause));
             }
+            self.proofs.extend(finding.is_proof.then_some((chosen, explanation)));
         }
         // The sides' lines can agree where a finding is. The merge must stop all the same.
         if let Some(first) = findings.first().filter(|_| !self.all.iter().any(Passage::is_conflict)) {
@@ -138,14 +146,16 @@ impl<'t> Passages<'t> {
         first..end.max(first)
     }
 
-    /// Opens the passages that change some bytes of the base.
-    pub(super) fn open_changes_of(&mut self, bytes: &Range<usize>, cause: &Cause) {
+    /// Opens the passages that change some bytes of the base, and gives them.
+    pub(super) fn open_changes_of(&mut self, bytes: &Range<usize>, cause: &Cause) -> Vec<usize> {
         let lines = lines_of(&self.lines.lines.base, bytes);
-        for at in self.touching(&lines) {
-            if self.all[at].base.end > lines.start && self.all[at].base.start < lines.end {
-                self.open(at, &Explanation { place: String::new(), cause: cause.clone() });
-            }
-        }
+        let overlaps =
+            |&at: &usize| self.all[at].base.end > lines.start && self.all[at].base.start < lines.end;
+        let changing: Vec<usize> = self.touching(&lines).filter(overlaps).collect();
+        changing
+            .iter()
+            .for_each(|&at| self.open(at, &Explanation { place: String::new(), cause: cause.clone() }));
+        changing
     }
 
     fn nearest(&self, line: usize) -> Option<usize> {
@@ -200,6 +210,11 @@ impl Passage<'_> {
         }
     }
 
+    /// How many more lines would be between markers if it were one conflict.
+    pub fn growth_if_opened(&self) -> usize {
+        conflict_width(self.inputs).saturating_sub(width(&self.draft()))
+    }
+
     /// The writing that leaves it to git, but keeps it a conflict if the merge found one.
     pub fn gits_writing(&self) -> Writing {
         match self.merged.conflicts().next().map(|(_, explanation)| explanation.clone()) {
@@ -214,7 +229,7 @@ impl Passage<'_> {
 
     /// Whether the merge may have moved a change into it or out of it: its words are not those that
     /// the two sides' changes in it add up to.
-    fn is_entangled(&self) -> bool {
+    pub fn is_entangled(&self) -> bool {
         let merged = self.merged.taking(Side::Ours);
         let mut counts = HashMap::<&[u8], (Sides<i64>, i64)>::default();
         for side in Side::ALL {
@@ -229,6 +244,16 @@ impl Passage<'_> {
         !self.merged.is_clean()
             || counts.into_iter().any(|(token, own)| is_word_byte(token[0]) && is_off(own))
     }
+}
+
+/// How many lines a person has to choose between.
+pub(super) fn width<Known>(draft: &Draft<Known>) -> usize {
+    draft.conflicts().map(|(texts, _)| conflict_width(texts.slices())).sum()
+}
+
+fn conflict_width(texts: Sides<&[u8]>) -> usize {
+    let parts = differing_parts(&Lines::new(texts.ours), &Lines::new(texts.theirs));
+    parts.iter().map(|part| part.old.len() + part.new.len()).sum()
 }
 
 fn lines_of(text: &Lines, bytes: &Range<usize>) -> Range<usize> {

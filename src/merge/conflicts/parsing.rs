@@ -1,0 +1,109 @@
+//! Opens more passages until taking one side of every conflict parses.
+//!
+//! ```text
+//! base    ours        theirs
+//!         try {
+//! sow();    sow();    sow(2);      Only these two lines conflict, but taking theirs would leave
+//! dig();    dig();    dig();       the end of ours' `try`. So that becomes a conflict too.
+//!         } catch {}
+//! ```
+
+use foldhash::HashSet;
+
+use super::explanation::Explanation;
+use super::passages::{Passage, Passages, width};
+use crate::syntax::inputs::Inputs;
+use crate::text::Side;
+use crate::verify::{Cause, Verifier};
+
+/// Each try parses the file twice, so only this many sets of passages are tried.
+const MAX_TRIES: usize = 6;
+
+impl Passages<'_> {
+    /// `parses` is a text that is known to have no new syntax error. If nothing within `max_width` lines
+    /// helps, the conflicts stay as they are.
+    pub(super) fn make_sides_parse(&mut self, inputs: &Inputs, parses: &[u8], max_width: usize) {
+        if self.sides_parse(inputs, parses) {
+            return;
+        }
+        log::debug!("taking one side everywhere does not parse, so more is left to choose");
+        let max_width = max_width.max(width(&self.draft()));
+        let attempts = self.sets_to_open(max_width).into_iter().map(|chosen| {
+            let mut tried = self.clone();
+            chosen.into_iter().for_each(|at| tried.open(at, &self.why_opened(at)));
+            tried
+        });
+        let mut short = attempts.filter(|tried| width(&tried.draft()) <= max_width).take(MAX_TRIES);
+        if let Some(mended) = short.find(|tried| tried.sides_parse(inputs, parses)) {
+            *self = mended;
+        }
+    }
+
+    fn sides_parse(&self, inputs: &Inputs, parses: &[u8]) -> bool {
+        let draft = self.draft();
+        let is_fine = |text: Vec<u8>| {
+            let verify = || Verifier::new(inputs, &text)?.breaks_syntax();
+            text == parses || inputs.side_with(&text).is_some() || !verify().unwrap_or(false)
+        };
+        Side::BRANCHES.into_iter().all(|side| is_fine(draft.taking(side)))
+    }
+
+    /// The likeliest first: the passages with the other half of a bracket, those next to a conflict, and
+    /// last as many as there is room for. With all open, each side is its own file again.
+    fn sets_to_open(&self, max_width: usize) -> Vec<Vec<usize>> {
+        let conflicts: Vec<usize> = (0..self.all.len()).filter(|&at| self.all[at].is_conflict()).collect();
+        let distance = |at: usize| {
+            let next = conflicts.partition_point(|&conflict| conflict < at);
+            let near = conflicts[next.saturating_sub(1)..].iter().take(2);
+            near.map(|&conflict| self.all[conflict].base.start.abs_diff(self.all[at].base.start)).min()
+        };
+        let mut candidates: Vec<usize> =
+            (0..self.all.len()).filter(|&at| self.all[at].mixes_sides()).collect();
+        candidates.sort_by_key(|&at| distance(at));
+        let room = max_width.saturating_sub(width(&self.draft()));
+        candidates.retain(|&at| self.all[at].growth_if_opened() <= room);
+
+        let unbalanced: Vec<usize> =
+            candidates.iter().copied().filter(|&at| self.all[at].unbalances_a_side()).collect();
+        let mut sets = vec![unbalanced.iter().copied().take(1).collect(), unbalanced];
+        sets.extend(candidates.iter().take(MAX_TRIES / 2).map(|&at| vec![at]));
+        let mut growth = 0;
+        let fitting = candidates.into_iter().take_while(|&at| {
+            growth += self.all[at].growth_if_opened();
+            growth <= room
+        });
+        sets.push(fitting.collect());
+        let mut seen = HashSet::default();
+        sets.retain(|set| !set.is_empty() && seen.insert(set.clone()));
+        sets
+    }
+
+    fn why_opened(&self, at: usize) -> Explanation {
+        let own = self.all[at].draft().conflicts().next().map(|(_, explanation)| explanation.clone());
+        own.unwrap_or(Explanation {
+            place: String::new(),
+            cause: Cause::Inconsistent("this change belongs with the conflict near it".into()),
+        })
+    }
+}
+
+impl Passage<'_> {
+    /// Whether taking a side here gives anything else than that side's own lines.
+    fn mixes_sides(&self) -> bool {
+        let draft = self.draft();
+        Side::BRANCHES.into_iter().any(|side| draft.taking(side) != self.inputs[side])
+    }
+
+    /// Whether taking a side here leaves another number of brackets open than that side's own lines do.
+    fn unbalances_a_side(&self) -> bool {
+        let draft = self.draft();
+        let open_brackets = |text: &[u8]| {
+            [b"()", b"[]", b"{}"].map(|&[open, close]| {
+                text.iter().map(|&byte| i64::from(byte == open) - i64::from(byte == close)).sum::<i64>()
+            })
+        };
+        Side::BRANCHES
+            .into_iter()
+            .any(|side| open_brackets(&draft.taking(side)) != open_brackets(self.inputs[side]))
+    }
+}
