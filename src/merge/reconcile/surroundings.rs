@@ -23,11 +23,9 @@ pub(super) fn edits_a_changed_parameter(base: Node, edited: Node, home: Node) ->
         changed.filter_map(|own| own.code().find(|leaf| leaf.traits().uses_name)).map(Node::text).collect();
     let uses = |node: Node| -> Vec<u128> {
         let leaves = node.code().filter(|leaf| names.contains(&leaf.text()));
-        // The token behind a name says how it is used.
-        leaves
-            .filter_map(|leaf| leaf.ancestors().find_map(|own| own.sibling(1))?.code().next())
-            .map(Node::hash)
-            .collect()
+        // The two tokens behind a name say how it is used: `.default`, or `(1`.
+        let behind = leaves.filter_map(|leaf| leaf.ancestors().find_map(|own| own.sibling(1)));
+        behind.flat_map(|next| next.code().take(2)).map(Node::hash).collect()
     };
     !names.is_empty() && uses(edited) != uses(base)
 }
