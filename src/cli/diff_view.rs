@@ -98,8 +98,8 @@ impl Look {
         self.context.or_else(|| config.get("diff.context")?.parse().ok())
     }
 
-    /// Only a screen that `shows_code` needs to know the terminal's background.
-    pub fn screen(&self, repository: Option<&Repository>, shows_code: bool) -> Screen {
+    /// Only if it `may_ask` is the terminal asked for its background. That swallows keys that were typed ahead.
+    pub fn screen(&self, repository: Option<&Repository>, may_ask: bool) -> Screen {
         let outside = LazyCell::new(|| Config::by_git().unwrap_or_default());
         let config = repository.map_or_else(|| &*outside, Repository::config);
         let setting = |key: &str| config.get(key);
@@ -129,12 +129,12 @@ impl Look {
             width: self.width.or_else(|| (is_terminal || is_paged).then(terminal_width).flatten()),
             context: self.context(config).unwrap_or(default.context),
             color,
-            theme: if color && shows_code { self.theme(config) } else { default.theme },
+            theme: if color { self.theme(config, may_ask) } else { default.theme },
             summary: false,
         }
     }
 
-    fn theme(&self, config: &Config) -> Theme {
+    fn theme(&self, config: &Config, may_ask: bool) -> Theme {
         let configured = || {
             let word = config.get("pleach.theme")?;
             lookup(THEMES, &word).or_else(|| {
@@ -144,7 +144,10 @@ impl Look {
         };
         let chosen = self.theme.or_else(configured).flatten();
         Theme {
-            background: chosen.or_else(ask_terminal).or_else(announced_background).unwrap_or_default(),
+            background: chosen
+                .or_else(|| may_ask.then(ask_terminal)?)
+                .or_else(announced_background)
+                .unwrap_or_default(),
             true_color: std::env::var("COLORTERM").is_ok_and(|word| word == "truecolor" || word == "24bit"),
         }
     }

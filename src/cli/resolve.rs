@@ -84,7 +84,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     left.retain(|target| target.stages.is_some() || targets.iter().any(|own| own.file == target.file));
     let resolver = Resolver { from_index: false, ..resolver };
     let asked =
-        interactive::run(&resolver, &unmerged, &left, journals, &Look::default().screen(repository, true))?;
+        interactive::run(&resolver, &unmerged, &left, journals, &Look::default().screen(repository, false))?;
     Ok(if status == Status::Error { status } else { asked })
 }
 

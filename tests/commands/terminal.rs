@@ -27,8 +27,6 @@ struct Terminal {
 
 impl Terminal {
     fn start(sandbox: &Sandbox, columns: u16, arguments: &[&str]) -> Self {
-        // Otherwise pleach would ask for the background's colour, which only a real terminal tells.
-        sandbox.git(&["config", "pleach.theme", "dark"]).exits(0);
         let (pty, pts) = open().unwrap();
         pty.resize(pty_process::Size::new(50, columns)).unwrap();
         let mut command = Command::new(PLEACH).args(arguments).current_dir(&sandbox.folder);
@@ -96,6 +94,15 @@ fn a_dialogue_has_colour_and_the_width_of_the_terminal() {
         assert!(terminal.end().success());
         assert_eq!(sandbox.status(), "M  bed.rs\n");
     }
+}
+
+#[test]
+fn answers_that_are_typed_ahead_count() {
+    let sandbox = stopped_garden();
+    let mut terminal = Terminal::start(&sandbox, 80, &["resolve", "-p"]);
+    (&*terminal.pty).write_all(b"o\nt\nb\n").unwrap();
+    terminal.wait_for("bed.rs: nothing found; staged");
+    assert!(terminal.end().success());
 }
 
 #[test]
@@ -167,7 +174,7 @@ fn an_interrupt_in_the_editor_ends_only_the_editor() {
 #[test]
 fn an_explanation_goes_through_gits_pager() {
     let sandbox = stopped_garden().with("GIT_PAGER", "sed s/^/paged:/");
-    let mut terminal = Terminal::start(&sandbox, 80, &["explain"]);
+    let mut terminal = Terminal::start(&sandbox, 80, &["explain", "--theme=dark"]);
     terminal.wait_for("paged:4 conflicts in 1 file");
     assert_eq!(terminal.end().code(), Some(1));
 }
