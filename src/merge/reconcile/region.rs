@@ -185,16 +185,22 @@ impl<'a> Siblings<'_, 'a> {
         }
         let cause = Cause::DeletedAndEdited { deleted_in: side.other() };
         if self.free_key(kept).is_none() {
-            return Err(cause);
+            // Without a key, nothing shows that the other side's code in its place is something else.
+            let is_rewritten = self.hunk_over(side.other(), base).is_some_and(|hunk| !hunk.new.is_empty());
+            return Err(if is_rewritten { Cause::BothEdited } else { cause });
         }
         out.push(Item::conflict(versions, old, cause));
         Ok(())
     }
 
+    /// The hunk in which a side took a child of the base away.
+    fn hunk_over(&self, side: Side, base: usize) -> Option<&Hunk> {
+        self.hunks[side].get(self.hunks[side].partition_point(|hunk| hunk.old.end <= base))
+    }
+
     /// Whether what the other side put in a child's place has `editor`'s edit of it already.
     fn rewrite_has_edit(&self, base: usize, edited: Node<'a>, editor: Side) -> bool {
-        let hunks = &self.hunks[editor.other()];
-        hunks.get(hunks.partition_point(|hunk| hunk.old.end <= base)).is_some_and(|hunk| {
+        self.hunk_over(editor.other(), base).is_some_and(|hunk| {
             let (old, new) =
                 (&self.nodes.base[hunk.old.clone()], &self.nodes[editor.other()][hunk.new.clone()]);
             self.reconciler.has_edit([self.nodes.base[base], edited], old, new)
