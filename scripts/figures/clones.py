@@ -18,6 +18,8 @@ REPOSITORIES = {
     "DapperLib/Dapper": "6d48ef664acc7298c649e2d449d903b3360d5a90",
     "twigphp/Twig": "ca67cda8d0f1ddf5f2197054fb29f403c9d0eb5a",
 }
+# They come first.
+RUST_PROJECTS = 2
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from merges import PEERS
 from page import table
-from programs import Cost, as_driver, costs
+from programs import Command, Cost, as_driver, costs
 
 # A file of so many elements, with our edits and their edits in the elements of these numbers.
 Writer = Callable[[int, set[int], set[int]], str]
@@ -48,12 +48,12 @@ def write_versions(folder: Path, write: Writer, count: int) -> list[Path]:
     return paths
 
 
-def costs_by_size(pleach: Path, verb: str, name: str, write: Writer, counts: list[int]) -> list[Cost]:
+def costs_by_size(pleach: Command, verb: str, name: str, write: Writer, counts: list[int]) -> list[Cost]:
     sides = 3 if verb == "merge" else 2
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         versions = (write_versions(folder, write, count)[:sides] for count in counts)
-        return costs([[pleach, verb, "--path", name, *paths] for paths in versions], folder, RUNS)
+        return costs([[*pleach, verb, "--path", name, *paths] for paths in versions], folder, RUNS)
 
 
 def measure_growth(pleach: Path) -> str:
@@ -63,7 +63,7 @@ def measure_growth(pleach: Path) -> str:
         ("merge of 25,000 Rust functions", "merge", "a.rs", rust_functions, 25_000),
         ("diff of 100,000 JSON keys", "diff", "a.json", json_keys, 100_000),
     ):
-        small, large = costs_by_size(pleach, verb, name, write, [count // 10, count])
+        small, large = costs_by_size([pleach], verb, name, write, [count // 10, count])
         if small.status or large.status:
             raise RuntimeError(f"the {work} did not end cleanly")
         ratios = f"{large.ms / small.ms:.1f}", f"{large.megabytes / small.megabytes:.1f}"

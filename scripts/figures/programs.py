@@ -27,11 +27,11 @@ def missing_programs() -> list[str]:
     return [name for name in ("git", "cargo", "time", "mergiraf", "weave-driver", "difft") if not shutil.which(name)]
 
 
-def build(without: str = "nothing") -> Path:
-    """A release build that lacks one method of the diff (src/diff/methods.rs)."""
-    environment = {**os.environ, "PLEACH_WITHOUT": without}
+def build(for_ablation: bool = False) -> Path:
+    """A release build. The one for ablation leaves out the method that PLEACH_WITHOUT names (src/diff/methods.rs)."""
+    environment = {**os.environ, **({"PLEACH_ABLATION": "1"} if for_ablation else {})}
     subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, env=environment, check=True)
-    return Path(shutil.copy(TARGET / "release/pleach", TARGET / f"pleach-without-{without}"))
+    return Path(shutil.copy(TARGET / "release/pleach", TARGET / f"pleach-{'ablation' if for_ablation else 'measured'}"))
 
 
 def as_driver(pleach: Path) -> str:

@@ -88,7 +88,9 @@ def measure(pleach: Path, clones: list[Clone]) -> str:
     for clone in clones:
         with tempfile.TemporaryDirectory() as scratch:
             repository = Borrower(Path(scratch), clone)
-            merges = repository.run(["git", "rev-list", "--parents", "--min-parents=2", "--max-parents=2", clone.commit])
+            merges = repository.run(
+                ["git", "rev-list", "--parents", "--min-parents=2", "--max-parents=2", clone.commit]
+            )
             for commit, *parents in map(str.split, merges.stdout.decode().splitlines()):
                 by_git = repository.merge(["git"], parents)
                 if not by_git or by_git.is_clean:

@@ -1,4 +1,9 @@
-//! Lets a build leave one method out, to measure what it buys (`scripts/figures/ablation.py`).
+//! Lets a special build leave one method out, to measure what it buys (`scripts/figures/ablation.py`).
+
+use std::sync::LazyLock;
+
+/// Read only by a build that was compiled with `PLEACH_ABLATION` set.
+static LEFT_OUT: LazyLock<String> = LazyLock::new(|| std::env::var("PLEACH_WITHOUT").unwrap_or_default());
 
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
@@ -11,7 +16,7 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    /// True unless `PLEACH_WITHOUT` named it when this build was compiled.
+    /// Always true in an ordinary build.
     pub fn is_on(self) -> bool {
         let name = match self {
             Method::Yang => "yang",
@@ -21,6 +26,6 @@ impl Method {
             Method::AStar => "astar",
             Method::Touzet => "touzet",
         };
-        option_env!("PLEACH_WITHOUT") != Some(name)
+        option_env!("PLEACH_ABLATION").is_none() || *LEFT_OUT != name
     }
 }
