@@ -55,7 +55,7 @@ impl fmt::Display for NoSyntax {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             NoSyntax::Binary => out.write_str("it is binary"),
-            NoSyntax::UnknownLanguage => out.write_str("its language is unknown"),
+            NoSyntax::UnknownLanguage => out.write_str("it has no known grammar"),
             NoSyntax::Unparsable { side, line } => {
                 write!(out, "the {} version does not parse", ["old", "new"][side])?;
                 line.map_or(Ok(()), |line| write!(out, " at line {}", line + 1))

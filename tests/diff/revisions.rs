@@ -166,7 +166,7 @@ fn an_unmerged_file_is_compared_with_our_side() {
     let sandbox = Sandbox::repository();
     sandbox.diverge("a.txt", ["one\n", "ours\n", "theirs\n"]).merge().exits(1);
     let shown = sandbox.pleach(&["diff"]).exits(0).says("+ theirs");
-    assert_eq!(headings(shown), ["a.txt: unmerged; by lines, as its language is unknown"]);
+    assert_eq!(headings(shown), ["a.txt: unmerged; by lines, as it has no known grammar"]);
     assert_eq!(sandbox.pleach(&["diff", "--staged"]).exits(0).out, "══ a.txt: unmerged\n");
 }
 
