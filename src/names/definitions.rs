@@ -126,6 +126,11 @@ impl<'a> Names<'a> {
         self.definitions.get(name).map_or(&[], Vec::as_slice)
     }
 
+    /// Each defined name with its definitions, in no order.
+    pub(super) fn by_name(&self) -> impl Iterator<Item = (&'a [u8], &[Definition<'a>])> {
+        self.definitions.iter().map(|(&name, definitions)| (name, &definitions[..]))
+    }
+
     /// All definitions, in the order of the text.
     pub fn definitions(&self) -> Vec<&Definition<'a>> {
         let mut all: Vec<&Definition> = self.definitions.values().flatten().collect();

@@ -59,12 +59,12 @@ pub(crate) fn renamed<'n, 'a>(
     if is_there(new, definition.name.text()) {
         return None;
     }
-    let mut candidates = new.definitions().into_iter().filter(|candidate| {
+    let gained =
+        new.by_name().filter(|(name, own)| own.len() > old.named(name).len() && !is_there(old, name));
+    let mut candidates = gained.flat_map(|(_, own)| own).filter(|candidate| {
         std::ptr::eq(candidate.rule, definition.rule)
             && scope_of(candidate) == place.scope
-            && new.named(candidate.name.text()).len() > old.named(candidate.name.text()).len()
             && Place::of(candidate) == place
-            && !is_there(old, candidate.name.text())
             && declares_the_same(definition, candidate)
     });
     let only = candidates.next().filter(|_| candidates.next().is_none())?;
