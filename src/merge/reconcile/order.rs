@@ -261,9 +261,13 @@ impl<'a> Siblings<'_, 'a> {
                 let [Some(ours), Some(theirs)] = windows.map(|window| window.filter(is_enough)) else {
                     return None;
                 };
-                SORTINGS
+                let mut fitting = SORTINGS
                     .into_iter()
-                    .find(|&sorting| is_sorted(&ours.1, sorting) && is_sorted(&theirs.1, sorting))
+                    .filter(|&sorting| is_sorted(&ours.1, sorting) && is_sorted(&theirs.1, sorting));
+                let first = fitting.next()?;
+                // `TLS` goes before `Timeout` or after it, and a list that is sorted either way does not say which.
+                (is_customary || fitting.all(|other| sort_alike([first, other], &ours.1, &theirs.1)))
+                    .then_some(first)
             },
         )
     }
@@ -337,4 +341,13 @@ impl<'a> Siblings<'_, 'a> {
 
 fn is_sorted(keys: &[Key], sorting: Comparison) -> bool {
     keys.is_sorted_by(|one, other| sorting(&one.name, &other.name).is_le())
+}
+
+fn sort_alike(sortings: [Comparison; 2], ours: &[Key], theirs: &[Key]) -> bool {
+    let [one, other] = sortings.map(|sorting| {
+        let mut names: Vec<&[u8]> = ours.iter().chain(theirs).map(|key| &key.name[..]).collect();
+        names.sort_by(|one, other| sorting(one, other));
+        names
+    });
+    one == other
 }
