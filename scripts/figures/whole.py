@@ -105,7 +105,8 @@ def measure(pleach: Path, clones: list[Clone]) -> str:
         name: (100 * own["right"] / stopped, 100 * own["wrong"] / max(1, own["right"] + own["wrong"]))
         for name, own in verdicts.items()
     }
-    (ROOT / "docs/whole-merges.svg").write_text(draw(shares, stopped, "merges"), encoding="utf-8")
+    points = {name: shares[name] for name in ("pleach", *PEERS)}
+    (ROOT / "docs/whole-merges.svg").write_text(draw(points, stopped, "merges"), encoding="utf-8")
     rows = [
         (name, stopped, own["right"], own["wrong"], own["unjudged"])
         + tuple(f"{figure:.1f}" for figure in (*shares[name], median(ratios[name])))

@@ -19,7 +19,7 @@ use super::verifier::Verifier;
 use crate::syntax::{Node, Tree};
 use crate::text::line_merge::Region;
 use crate::text::lines::{line_start, map_range};
-use crate::text::words::words;
+use crate::text::words::{tokens, words};
 use crate::text::{Side, Sides};
 
 /// Lines with more counts than this are a table of data, and comparing them takes quadratic time.
@@ -45,7 +45,10 @@ impl Verifier<'_, '_> {
                 && texts.iter().all(|text| text.iter().any(may_count))
         };
         let regions: Vec<&Region> = lines.regions.iter().filter(both_changed).collect();
-        if regions.is_empty() || self.tree.is_none() {
+        // A side that only replaced tokens made no list longer, and the whole file need not be parsed.
+        let may_add =
+            |side: Side| lines.changes(side).any(|(old, new)| tokens(old).count() != tokens(new).count());
+        if regions.is_empty() || self.tree.is_none() || !Side::BRANCHES.into_iter().all(may_add) {
             return Ok(Vec::new());
         }
         let inputs = self.inputs.trees()?;
