@@ -73,3 +73,15 @@ fn a_minified_file_is_left_to_its_tool() {
     assert!(matches!(merge.method, Method::Fallback(Fallback::FailedCheck(_))), "{:?}", merge.method);
     assert_eq!(merge.conflicts().len(), 1);
 }
+
+#[test]
+fn a_number_that_both_raise_does_not_make_a_large_file_pass_the_limit() {
+    let rows: String = (0..150_000).map(|row| format!("  \"row{row}\": [{row}, \"of\", {row}],\n")).collect();
+    let text = |a: u8, b: u8| {
+        let size = if a + b > 2 { 6 } else { 5 };
+        format!("{{\n{rows}  \"bed\": {{ \"size\": {size}, \"a\": {a}, \"b\": {b} }}\n}}\n")
+    };
+    let merge = merge("a.json", text);
+    assert_eq!(merge.outcome, Outcome::Clean);
+    assert!(merge.text == text(2, 3).as_bytes());
+}
