@@ -29,8 +29,8 @@ impl Database<'_> {
             return None;
         }
         let commits = Commits {
-            ours: self.commit_named(ours)?,
-            theirs: announced_head(theirs).or_else(|| self.commit_named(theirs))?,
+            ours: self.commit_labelled(ours)?,
+            theirs: announced_head(theirs).or_else(|| self.commit_labelled(theirs))?,
             pick: is_pick.then(|| self.pick()),
         };
         let paths = [&our_path, &their_path].map(|own| own.as_deref().unwrap_or(path));

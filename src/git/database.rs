@@ -52,12 +52,23 @@ impl<'r> Database<'r> {
         self.named(revision, git2::ObjectType::Tree)
     }
 
+    /// The commit that a marker's label names. A label may be any text, so git is not started for one that
+    /// libgit2 does not know.
+    pub fn commit_labelled(&self, label: &str) -> Option<ObjectId> {
+        match self.repository.library {
+            Some(_) => self.named_by_library(label, git2::ObjectType::Commit),
+            None => self.commit_named(label),
+        }
+    }
+
     fn named(&self, revision: &str, kind: git2::ObjectType) -> Option<ObjectId> {
-        let by_library = || {
-            let object = self.repository.library.as_ref()?.revparse_single(revision).ok()?.peel(kind).ok()?;
-            ObjectId::from_bytes(object.id().as_bytes())
-        };
-        by_library().or_else(|| Some(self.ask_git(&format!("{revision}^{{{}}}", kind.str()))?.0))
+        let by_git = || Some(self.ask_git(&format!("{revision}^{{{}}}", kind.str()))?.0);
+        self.named_by_library(revision, kind).or_else(by_git)
+    }
+
+    fn named_by_library(&self, revision: &str, kind: git2::ObjectType) -> Option<ObjectId> {
+        let object = self.repository.library.as_ref()?.revparse_single(revision).ok()?.peel(kind).ok()?;
+        ObjectId::from_bytes(object.id().as_bytes())
     }
 
     fn ask_git(&self, name: &str) -> Option<(ObjectId, Vec<u8>)> {

@@ -13,9 +13,7 @@ use super::files::{self, Durability};
 use super::recording;
 use super::settings::{self, MAX_MARKER_SIZE};
 use super::tree_merge::BY_LINES_VARIABLE;
-use crate::repository::history::SharedBase;
 use crate::repository::one_file;
-use crate::text::line_merge::LineMerge;
 use crate::{Fallback, Merge, MergeOptions, Method, Sides, Versions};
 
 /// A merge whose result is written.
@@ -90,8 +88,7 @@ impl<'w> Request<'w> {
             self.write(&merged.text)?;
             return Ok(Answer { merged, options, is_for_a_person: false });
         }
-        let shared_base = self.shared_base(repository.as_ref(), versions.slices());
-        let merged = one_file::merge(versions.slices(), shared_base.as_ref(), &options);
+        let merged = self.merge_with_history(repository.as_ref(), versions.slices(), &options);
         self.write(&merged.text)?;
         let did_more_than_git = recording::did_more_than_git(&merged);
         if let Some(repository) =
@@ -102,11 +99,20 @@ impl<'w> Request<'w> {
         Ok(Answer { merged, options, is_for_a_person: true })
     }
 
-    /// The history is read only for a file whose lines conflict.
-    fn shared_base(&self, repository: Option<&Repository>, versions: Sides<&[u8]>) -> Option<SharedBase> {
-        let (repository, labels) = repository.zip(self.labels.as_ref())?;
-        let is_needed = !settings::switched_off() && !LineMerge::new(versions).is_clean();
-        is_needed.then(|| Database::new(repository, None).shared_base(labels, self.path, versions)).flatten()
+    /// The history is read only for a file whose lines conflict, and seldom has a better base.
+    fn merge_with_history(
+        &self,
+        repository: Option<&Repository>,
+        versions: Sides<&[u8]>,
+        options: &MergeOptions,
+    ) -> Merge {
+        let merged = crate::merge(versions, options);
+        let is_needed = merged.method != Method::Lines && !settings::switched_off();
+        let shared_base =
+            (repository.zip(self.labels.as_ref()).filter(|_| is_needed)).and_then(|(repository, labels)| {
+                Database::new(repository, None).shared_base(labels, self.path, versions)
+            });
+        shared_base.map_or(merged, |base| one_file::merge(versions, Some(&base), options))
     }
 
     /// Git's rerere replays a stored resolution by merging texts that have markers in them. It gives no labels.

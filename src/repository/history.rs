@@ -17,6 +17,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use bstr::ByteSlice;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::ancestry::{Ancestry, Step};
 use super::objects::{ObjectId, Store};
@@ -239,7 +240,7 @@ impl Search<'_> {
         let fork = self.store.text(*steps.theirs.first()?.before.first()?)?;
         for Version { commit, text } in later {
             let is_same_patch = |step: &Step| self.is_patch(step, base, text);
-            let squashed = self.wanted(&fork, text).filter(|_| steps.is_as_it_began);
+            let squashed = steps.is_as_it_began.then(|| self.wanted(&fork, text)).flatten();
             let is_squash = |step: &Step| squashed.as_ref().is_some_and(|wanted| self.brings(step, wanted));
             let Some(index) = steps.ours.iter().position(|step| is_squash(step) || is_same_patch(step))
             else {
@@ -284,6 +285,7 @@ impl Search<'_> {
         before.zip(self.store.text(step.after)).is_some_and(|(before, after)| {
             before.len() + new.len() == after.len() + old.len()
                 && before != after
+                && line_sum([&before, new]) == line_sum([&after, old])
                 && self
                     .merged(Sides { base: old, ours: &before, theirs: new })
                     .is_some_and(|own| *own == *after)
@@ -304,4 +306,9 @@ impl Search<'_> {
         self.budget.set(self.budget.get().saturating_sub(bytes));
         (self.budget.get() > 0).then_some(())
     }
+}
+
+/// A number that is the same for texts with the same lines in all, whatever their order.
+fn line_sum(texts: [&[u8]; 2]) -> u64 {
+    texts.iter().flat_map(|text| text.lines()).map(xxh3_64).fold(0, u64::wrapping_add)
 }
