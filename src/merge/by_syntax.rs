@@ -4,7 +4,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::conflicts::{Explanation, Passages, narrow};
+use super::conflicts::{Explanation, Passages, SideChecks, narrow};
 use super::emit::{Emitted, Layout, emit};
 use super::options::{Favor, MergeOptions};
 use super::outcome::{Fallback, Reason, Resolution};
@@ -12,14 +12,14 @@ use super::plan::{Item, NodeConflict};
 use super::reconcile::Reconciler;
 use super::renames::Respelt;
 use super::resolutions::resolutions;
-use crate::syntax::inputs::Inputs;
+use crate::syntax::inputs::{InputError, Inputs};
 use crate::syntax::limits::with_stack_for;
 use crate::syntax::{Node, NodeId};
 use crate::text::draft::Draft;
 use crate::text::line_merge::LineMerge;
 use crate::text::{Side, Sides};
 use crate::verify::minified::check_not_minified;
-use crate::verify::{Cause, Finding, LeftOut, Verifier};
+use crate::verify::{Baseline, Cause, Finding, LeftOut, Verifier};
 
 /// Each round turns one more node into a conflict. Past this many, the lines are merged instead.
 const MAX_ROUNDS: usize = 8;
@@ -32,46 +32,55 @@ pub(super) struct BySyntax {
     pub resolutions: Vec<Resolution>,
 }
 
-/// A merged tree that was spliced as intended.
+/// A merged tree, and its text.
 struct Spliced<'s, 'a, 't> {
-    inputs: &'a Inputs<'t>,
+    baseline: &'s Baseline<'t>,
     options: &'s MergeOptions,
     plan: &'s [Item<'a>],
     layout: &'s Layout<'a>,
-    /// Its text with our side of each conflict.
+    /// With our side of each conflict.
     ours: &'s Emitted<'s, 'a>,
 }
 
-pub(super) fn merge_by_syntax(inputs: &Inputs, options: &MergeOptions) -> Result<BySyntax, Fallback> {
-    let merged = merge_trees(inputs, options);
+/// The verifier does not accept a text.
+struct Refusal {
+    cause: Cause,
+    /// The node of the base that is to be a conflict in the next round. Without one, there is none.
+    culprit: Option<NodeId>,
+}
+
+pub(super) fn merge_by_syntax(baseline: &Baseline, options: &MergeOptions) -> Result<BySyntax, Fallback> {
+    // A limit of the parser says more than that a line is long.
+    baseline.inputs.trees()?;
+    check_not_minified(baseline.inputs).map_err(Fallback::FailedCheck)?;
+    let merged = merge_trees(baseline, options);
     let is_clean = merged.as_ref().is_ok_and(|done| done.draft.is_clean() && options.favor.is_none());
-    (!is_clean).then(|| merge_with_renames(inputs, options)).flatten().map_or(merged, Ok)
+    (!is_clean).then(|| merge_with_renames(baseline, options)).flatten().map_or(merged, Ok)
 }
 
 /// The merge with each side's renames made in the other side too, if that leaves no conflict. Otherwise
 /// the lines between the markers would be some that nobody wrote.
-fn merge_with_renames(inputs: &Inputs, options: &MergeOptions) -> Option<BySyntax> {
-    let respelt = Respelt::of(inputs)?;
+fn merge_with_renames(baseline: &Baseline, options: &MergeOptions) -> Option<BySyntax> {
+    let (inputs, respelt) = (baseline.inputs, Respelt::of(baseline)?);
     let lines = LineMerge::new(respelt.texts.slices());
     let second = Inputs::new(&lines, inputs.language, inputs.file_name);
-    let draft = merge_trees(&second, &MergeOptions { favor: None, ..options.clone() }).ok()?.draft;
+    let undecided = MergeOptions { favor: None, ..options.clone() };
+    let draft = merge_trees(&Baseline::new(&second), &undecided).ok()?.draft;
     let text = draft.is_clean().then(|| draft.taking(Side::Ours))?;
-    let verifier = Verifier::new(inputs, &text).ok()?;
-    verifier.broken_uses(&[]).ok()?.is_empty().then_some(())?;
     let carried = respelt.carried_in(&text, inputs.lines.texts());
     let reasons: Vec<_> = carried.into_iter().map(|bytes| (bytes, Reason::Renamed)).collect();
-    Some(BySyntax {
-        resolutions: resolutions(inputs.lines, &draft, &text, verifier.tree.as_deref(), &reasons),
-        draft,
-    })
+    let told = |verifier: &Verifier| {
+        let fits = verifier.broken_uses(&|_, _| true)?.is_empty();
+        Ok(fits.then(|| resolutions(inputs.lines, &draft, &text, verifier.tree, &reasons)))
+    };
+    Some(BySyntax { resolutions: baseline.verify(&text, told).ok()??, draft })
 }
 
-fn merge_trees<'a>(inputs: &'a Inputs, options: &'a MergeOptions) -> Result<BySyntax, Fallback> {
-    let trees = inputs.trees()?;
-    check_not_minified(inputs).map_err(Fallback::FailedCheck)?;
+fn merge_trees(baseline: &Baseline, options: &MergeOptions) -> Result<BySyntax, Fallback> {
+    let trees = baseline.inputs.trees()?;
     with_stack_for(trees.iter().map(|tree| tree.depth).max().unwrap_or(0), || {
         let mut reconciler = Reconciler::new(trees, options);
-        let layout = Layout::of(&inputs.lines.lines);
+        let layout = Layout::of(&baseline.inputs.lines.lines);
         let mut failure = Cause::BrokenSyntax;
         for _ in 0..(MAX_NODES_IN_ALL_ROUNDS / trees.base.len()).clamp(2, MAX_ROUNDS) {
             let plan = reconciler.plan().map_err(Fallback::Limit)?;
@@ -81,34 +90,15 @@ fn merge_trees<'a>(inputs: &'a Inputs, options: &'a MergeOptions) -> Result<BySy
                 reconciler.unfollowed.extend(ours.stranded);
                 continue;
             }
-            let left_out = left_out(&ours);
-            let verifier = Verifier::new(inputs, &ours.text)?;
-            let mut findings = verifier.check_splicing(&ours.placed, &left_out)?;
-            let mut of_meaning = Vec::new();
-            if findings.iter().all(|finding| matches!(finding.cause, Cause::Inconsistent(_))) {
-                of_meaning = [verifier.check_meaning(&left_out)?, verifier.doubts()?].concat();
-            }
-            if findings.is_empty() && of_meaning.is_empty() && ours.conflicts.is_empty() {
-                findings = verifier.strict_errors()?;
-            }
-            let blame = findings.first().map(|first| (first.cause.clone(), culprit(&ours, first)));
-            match blame {
-                // A violation that no merged node encloses becomes a conflict on its lines, as a doubt does.
-                None | Some((Cause::Inconsistent(_), None)) => {
-                    let spliced = Spliced { inputs, options, plan: &plan, layout: &layout, ours: &ours };
-                    let done = spliced.finish(&verifier, [findings, of_meaning].concat());
-                    return done.ok_or(Fallback::FailedCheck(Cause::BothEdited));
-                }
-                Some((cause, Some(culprit))) => {
-                    log::debug!(
-                        "{}: refused by the verifier: {cause:?}",
-                        trees.base.node(culprit).describe()
-                    );
-                    reconciler.refused.insert(culprit, cause.clone());
-                    failure = cause;
-                }
-                Some((cause, None)) => return Err(Fallback::FailedCheck(cause)),
-            }
+            let spliced = Spliced { baseline, options, plan: &plan, layout: &layout, ours: &ours };
+            let Refusal { cause, culprit } = match baseline.verify(&ours.text, |own| spliced.check(own))? {
+                Ok(done) => return Ok(done),
+                Err(refusal) => refusal,
+            };
+            failure = cause;
+            let Some(culprit) = culprit else { break };
+            log::debug!("{}: refused by the verifier: {failure:?}", trees.base.node(culprit).describe());
+            reconciler.refused.insert(culprit, failure.clone());
         }
         Err(Fallback::FailedCheck(failure))
     })
@@ -117,11 +107,17 @@ fn merge_trees<'a>(inputs: &'a Inputs, options: &'a MergeOptions) -> Result<BySy
 /// The changes that are not in a text that takes our side of each conflict.
 fn left_out<'a>(emitted: &Emitted<'_, 'a>) -> Vec<LeftOut<'a>> {
     let texts = |nodes: &[Node<'a>]| nodes.iter().map(|node| node.text()).collect();
-    let conflicts = emitted.conflicts.iter().map(|(_, NodeConflict { runs, .. })| {
-        (texts(&[&runs.base[..], &runs.ours].concat()), texts(&runs.theirs))
+    let conflicts = emitted.conflicts.iter().map(|(bytes, NodeConflict { runs, .. })| LeftOut {
+        old: texts(&[&runs.base[..], &runs.ours].concat()),
+        new: texts(&runs.theirs),
+        conflict: Some(bytes.clone()),
     });
-    let overruled = emitted.overruled.iter().map(|[base, changed]| (vec![base.text()], vec![changed.text()]));
-    conflicts.chain(overruled).map(|(old, new)| LeftOut { old, new }).collect()
+    let overruled = emitted.overruled.iter().map(|[base, changed]| LeftOut {
+        old: vec![base.text()],
+        new: vec![changed.text()],
+        conflict: None,
+    });
+    conflicts.chain(overruled).collect()
 }
 
 /// The smallest merged node around a finding, unless that is the whole file.
@@ -138,24 +134,50 @@ fn culprit(emitted: &Emitted, finding: &Finding) -> Option<NodeId> {
 }
 
 impl Spliced<'_, '_, '_> {
+    /// Runs the verifier, and writes the result if the splicing is as intended.
+    fn check(&self, verifier: &Verifier) -> Result<Result<BySyntax, Refusal>, InputError> {
+        let (ours, left_out) = (self.ours, left_out(self.ours));
+        let mut findings = verifier.check_splicing(&ours.placed, &left_out)?;
+        let mut of_meaning = Vec::new();
+        if findings.iter().all(|finding| matches!(finding.cause, Cause::Inconsistent(_))) {
+            of_meaning = [verifier.check_meaning(&left_out)?, verifier.doubts()?].concat();
+        }
+        if findings.is_empty() && of_meaning.is_empty() && ours.conflicts.is_empty() {
+            findings = verifier.strict_errors()?;
+        }
+        Ok(
+            match findings
+                .first()
+                .map(|first| Refusal { cause: first.cause.clone(), culprit: culprit(ours, first) })
+            {
+                // A violation that no merged node encloses becomes a conflict on its lines, as a doubt does.
+                None | Some(Refusal { cause: Cause::Inconsistent(_), culprit: None }) => self
+                    .finish(verifier, [findings, of_meaning].concat())
+                    .ok_or(Refusal { cause: Cause::BothEdited, culprit: None }),
+                Some(refusal) => Err(refusal),
+            },
+        )
+    }
+
     /// `None` if something is wrong that no conflict can show.
     fn finish(&self, verifier: &Verifier, mut findings: Vec<Finding>) -> Option<BySyntax> {
-        let Spliced { inputs, ours, .. } = *self;
+        let (inputs, ours) = (self.baseline.inputs, self.ours);
         findings
             .iter()
             .for_each(|finding| log::debug!("{}: the verifier finds: {:?}", finding.place, finding.cause));
         let told = |draft: Draft<Explanation>, text: &[u8], reasons: &[(Range<usize>, Reason)]| {
             Some(BySyntax {
-                resolutions: resolutions(inputs.lines, &draft, text, verifier.tree.as_deref(), reasons),
+                resolutions: resolutions(inputs.lines, &draft, text, verifier.tree, reasons),
                 draft,
             })
         };
         if ours.conflicts.is_empty() && findings.is_empty() {
-            let tree = verifier.tree.as_deref();
+            let tree = verifier.tree;
             let realigned = tree.and_then(|tree| tree.grammar.dialect.realigned(tree, &inputs.lines.lines));
             return told(Draft::settled(realigned.as_ref().unwrap_or(&ours.text)), &ours.text, &ours.reasons);
         }
-        let known_to_parse = if findings.is_empty() { &ours.text[..] } else { &[] };
+        let sides =
+            SideChecks::new(self.baseline, verifier, findings.iter().all(|finding| !finding.is_proof));
         // What is wrong inside a conflict is the person's to decide.
         let is_in_conflict = |bytes: &Range<usize>| {
             ours.conflicts.iter().any(|(open, _)| open.start < bytes.end && bytes.start < open.end)
@@ -184,7 +206,7 @@ impl Spliced<'_, '_, '_> {
                 &ours.reasons.iter().cloned().chain(decided).collect::<Vec<_>>(),
             );
         }
-        passages.make_finishable(inputs, known_to_parse);
+        passages.make_finishable(&sides);
         told(Some(passages.draft()).filter(|draft| !draft.is_clean())?, &ours.text, &ours.reasons)
     }
 
@@ -203,12 +225,10 @@ impl Spliced<'_, '_, '_> {
                 [by_nodes, Some(draft.taking_each(&Side::BRANCHES))]
             }
         };
-        candidates.into_iter().flatten().find(|text| passes_audit(self.inputs, text))
+        candidates.into_iter().flatten().find(|text| passes_audit(self.baseline, text))
     }
 }
 
-pub(super) fn passes_audit(inputs: &Inputs, text: &[u8]) -> bool {
-    Verifier::new(inputs, text)
-        .and_then(|verifier| verifier.audit())
-        .is_ok_and(|findings| findings.is_empty())
+pub(super) fn passes_audit(baseline: &Baseline, text: &[u8]) -> bool {
+    baseline.verify(text, |verifier| verifier.audit()).is_ok_and(|findings| findings.is_empty())
 }

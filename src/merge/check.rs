@@ -7,7 +7,7 @@ use crate::text::Sides;
 use crate::text::form::{self, Decoded};
 use crate::text::line_merge::LineMerge;
 use crate::text::lines::count_newlines;
-use crate::verify::{Cause, Finding, Verifier};
+use crate::verify::{Baseline, Cause, Finding, Verifier};
 
 /// A finding, by its line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,9 +30,11 @@ pub(crate) fn check(versions: Sides<&[u8]>, resolution: &[u8], options: &MergeOp
         language.format().map(|format| ByFormat { format, lines: &lines, form, options }.audit(&text));
     let by_syntax = language.syntax().and_then(|language| {
         let inputs = Inputs::new(&lines, language, &options.file_name);
-        let verifier = Verifier::new(&inputs, &text).ok()?;
-        let findings = [verifier.audit().ok()?, verifier.dropped_changes().ok()?].concat();
-        Some(if findings.is_empty() { verifier.strict_errors().ok()? } else { findings })
+        let check = |verifier: &Verifier| {
+            let findings = [verifier.audit()?, verifier.dropped_changes()?].concat();
+            if findings.is_empty() { verifier.strict_errors() } else { Ok(findings) }
+        };
+        Baseline::new(&inputs).verify(&text, check).ok()
     });
     let by_line = |Finding { ranges, place, cause, .. }| LineFinding {
         line: ranges.last().map(|range| count_newlines(&text[..range.start]) + 1),

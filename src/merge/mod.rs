@@ -41,8 +41,8 @@ use crate::text::Sides;
 use crate::text::draft::Draft;
 use crate::text::form::{self, Decoded, Form};
 use crate::text::line_merge::LineMerge;
+use crate::verify::Baseline;
 pub use crate::verify::Cause;
-use crate::verify::Verifier;
 use by_format::ByFormat;
 use by_syntax::{merge_by_syntax, passes_audit};
 use conflicts::{opened, unexplained};
@@ -92,14 +92,14 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
         return Ok(merge.unwrap_or_else(|| in_form(lines.taking_ours(), form, versions, lines.texts())));
     }
     let inputs = Inputs::new(&lines, language.syntax().ok_or(Fallback::UnknownLanguage)?, &options.file_name);
+    let baseline = Baseline::new(&inputs);
 
     let mut findings = Vec::new();
     if lines.is_clean() {
         let merged = lines.taking_ours();
         if options.audit {
             // What cannot be parsed cannot be audited, and is no worse than with git.
-            findings =
-                Verifier::new(&inputs, &merged).and_then(|verifier| verifier.audit()).unwrap_or_default();
+            findings = baseline.verify(&merged, |verifier| verifier.audit()).unwrap_or_default();
         }
         let Some(first) = findings.first() else {
             log::debug!("the lines merge cleanly, and nothing proves that wrong");
@@ -110,19 +110,19 @@ fn merge_in_language(versions: Sides<&[u8]>, options: &MergeOptions) -> Result<M
             first.cause.describe(&options.labels)
         );
     }
-    Ok(match merge_by_syntax(&inputs, options) {
+    Ok(match merge_by_syntax(&baseline, options) {
         Ok(done) => write(&done.draft, form, options, Method::Syntax, done.resolutions),
-        Err(why) if findings.is_empty() => by_plain_lines(&inputs, options, form, why),
+        Err(why) if findings.is_empty() => by_plain_lines(&baseline, options, form, why),
         Err(_) => write(&opened(&lines, &findings), form, options, Method::Syntax, Vec::new()),
     })
 }
 
 /// The conflicts of the line merge, in a language whose checks a favored result must still pass.
-fn by_plain_lines(inputs: &Inputs, options: &MergeOptions, form: Form, why: Fallback) -> Merge {
+fn by_plain_lines(baseline: &Baseline, options: &MergeOptions, form: Form, why: Fallback) -> Merge {
     log::debug!("the lines are merged as by git: {}", why.describe(&options.labels));
-    let draft = &inputs.lines.as_git(options.style);
+    let draft = &baseline.inputs.lines.as_git(options.style);
     let can_check = matches!(why, Fallback::FailedCheck(_));
-    let decided = decide(draft, options).filter(|text| !can_check || passes_audit(inputs, text));
+    let decided = decide(draft, options).filter(|text| !can_check || passes_audit(baseline, text));
     let draft = decided.map_or_else(|| unexplained(draft), |text| Draft::settled(&text));
     write(&draft, form, options, Method::Fallback(why), Vec::new())
 }

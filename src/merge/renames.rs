@@ -15,11 +15,10 @@ use foldhash::HashSet;
 
 use crate::names::renames::{Rename, renames};
 use crate::names::{Names, Reference, Target};
-use crate::syntax::inputs::Inputs;
-use crate::text::line_merge::LineMerge;
 use crate::text::lines::{line_end, line_start};
-use crate::text::words::{count_word, word_ranges, words};
+use crate::text::words::{count_word, word_ranges};
 use crate::text::{Side, Sides};
+use crate::verify::{Baseline, WordChange};
 
 /// The three versions with the renames of both sides made in each.
 pub(super) struct Respelt {
@@ -32,31 +31,33 @@ type Replacements<'a> = Vec<(Range<usize>, &'a [u8])>;
 
 impl Respelt {
     /// `None` unless a side renamed something that can be renamed in the other side too.
-    pub fn of(inputs: &Inputs) -> Option<Self> {
-        if !inputs.language.grammar().profile.has_names() {
-            return None;
+    pub fn of(baseline: &Baseline) -> Option<Self> {
+        baseline.inputs.language.grammar().profile.has_names().then_some(())?;
+        let mut old_names = HashSet::default();
+        for renamer in Side::BRANCHES {
+            let is_contested = |word: &[u8]| is_contested(baseline.word_change(word), renamer);
+            if baseline.changed_words().keys().any(|word| is_contested(word)) {
+                let found = renames(
+                    baseline.names_of(Side::Base).ok()?,
+                    baseline.names_of(renamer).ok()?,
+                    is_contested,
+                );
+                old_names.extend(found.iter().map(|rename| rename.old.name.text()));
+            }
         }
-        let names = inputs.trees().ok()?.map(Names::of);
-        let old_names: HashSet<&[u8]> = Side::BRANCHES
-            .into_iter()
-            .flat_map(|side| {
-                let contested = contested_words(inputs.lines, side);
-                renames(&names.base, &names[side], |name| contested.contains(name))
-            })
-            .map(|rename| rename.old.name.text())
-            .collect();
-        match inputs.showing(&old_names) {
-            Some(wider) => Respelt::from_names(&wider.trees().ok()?.map(Names::of), &old_names),
-            None => Respelt::from_names(&names, &old_names),
+        (!old_names.is_empty()).then_some(())?;
+        match baseline.inputs.showing(&old_names) {
+            Some(wider) => Respelt::from_names(Baseline::new(&wider).names().ok()?, &old_names),
+            None => Respelt::from_names(baseline.names().ok()?, &old_names),
         }
     }
 
-    fn from_names(names: &Sides<Names>, old_names: &HashSet<&[u8]>) -> Option<Self> {
+    fn from_names(names: Sides<&Names>, old_names: &HashSet<&[u8]>) -> Option<Self> {
         let (mut replacements, mut new_names) = (Sides::<Replacements>::default(), Vec::new());
         for renamer in Side::BRANCHES {
-            for rename in renames(&names.base, &names[renamer], |name| old_names.contains(name)) {
+            for rename in renames(names.base, names[renamer], |name| old_names.contains(name)) {
                 let [in_base, in_other] =
-                    [Side::Base, renamer.other()].map(|side| spellings(&rename, &names.base, &names[side]));
+                    [Side::Base, renamer.other()].map(|side| spellings(&rename, names.base, names[side]));
                 let Some((in_base, in_other)) = in_base.zip(in_other) else { continue };
                 let new_name = rename.new.name.text();
                 log::debug!(
@@ -91,12 +92,11 @@ impl Respelt {
     }
 }
 
-/// The words on lines that `renamer` removed which are on the other side's changed lines too. A rename of
-/// any other word is in nobody's way.
-fn contested_words<'t>(lines: &LineMerge<'t>, renamer: Side) -> HashSet<&'t [u8]> {
-    let removed: HashSet<&[u8]> = lines.changes(renamer).flat_map(|(old, _)| words(old)).collect();
-    let others = lines.changes(renamer.other()).flat_map(|(old, new)| words(old).chain(words(new)));
-    others.filter(|word| removed.contains(word)).collect()
+/// Whether `renamer` took out a word that is on the other side's changed lines too. A rename of any other
+/// word is in nobody's way.
+fn is_contested(change: Sides<WordChange>, renamer: Side) -> bool {
+    let (own, other) = (change[renamer], change[renamer.other()]);
+    own.removed > own.added && other.removed + other.added > 0
 }
 
 /// Every place at which a version has the renamed definition and its uses. `None` if renaming them could

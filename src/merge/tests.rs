@@ -13,6 +13,7 @@ use crate::syntax::{Language, Node};
 use crate::text::Sides;
 use crate::text::line_merge::LineMerge;
 use crate::text::lines::{line_end, line_start};
+use crate::verify::Baseline;
 
 /// A source of this project, and how its language wraps statements and adds to them.
 struct Sample {
@@ -115,7 +116,7 @@ proptest! {
         let lines = LineMerge::new(Sides { base: sample.text, ours: &ours, theirs: &theirs }.map(str::as_bytes));
         let (options, inputs) = (MergeOptions::for_path(sample.path), Inputs::new(&lines, language, sample.path));
         let [quick, slow] = [&inputs, inputs.complete()].map(|inputs| {
-            merge_by_syntax(inputs, &options).map(|done| String::from_utf8(options.markers().write(&done.draft).0).unwrap())
+            merge_by_syntax(&Baseline::new(inputs), &options).map(|done| String::from_utf8(options.markers().write(&done.draft).0).unwrap())
         });
         prop_assert_eq!(&quick, &slow, "ours:\n{}\ntheirs:\n{}", ours, theirs);
         for (text, mark) in [(&ours, "our_mark"), (&theirs, "their_mark")] {

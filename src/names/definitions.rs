@@ -67,6 +67,9 @@ impl<'a> Names<'a> {
             owners: Vec::new(),
             binders: HashSet::default(),
         };
+        if !tree.grammar.profile.has_names() {
+            return names;
+        }
         for node in tree.nodes() {
             let rules =
                 node.traits().definitions.iter().map(|&index| &tree.grammar.profile.definitions[index]);
@@ -124,6 +127,11 @@ impl<'a> Names<'a> {
     /// Every definition of a name, in any scope.
     pub fn named(&self, name: &[u8]) -> &[Definition<'a>] {
         self.definitions.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// How many definitions and imports of a name there are.
+    pub fn count_bindings(&self, name: &[u8]) -> usize {
+        self.named(name).len() + self.imports.iter().filter(|own| own.import.binds == Some(name)).count()
     }
 
     /// Each defined name with its definitions, in no order.

@@ -125,7 +125,8 @@ fn uses_followed<'a>(definitions: [&Definition<'a>; 2], names: [&Names<'a>; 2]) 
 }
 
 fn uses_of<'a>(definition: &Definition<'a>, names: &Names<'a>) -> Vec<Node<'a>> {
-    let mut references = names.references(|name| name == definition.name.text());
+    let reach = if definition.owner.is_some() { names.tree.root() } else { definition.scope };
+    let mut references = names.references_in(reach.range(), |name| name == definition.name.text());
     references.retain(|reference| {
         matches!(names.resolve(reference), Target::Definition(own) if own.name == definition.name)
     });

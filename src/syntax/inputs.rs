@@ -45,7 +45,7 @@ pub(crate) enum InputError {
 pub(crate) struct Reparsed<'v, 't> {
     /// `None` if the grammar makes nothing of the text.
     pub tree: Option<MergedTree<'v>>,
-    pub inputs: &'v Inputs<'t>,
+    pub inputs: &'t Inputs<'t>,
 }
 
 /// The tree of a merged text, which may be the very text of a side.
@@ -85,7 +85,7 @@ impl<'t> Inputs<'t> {
 
     /// The same versions with a node for each of these words, wherever it stands, and for any list that
     /// its line opens. `None` if `self` has all those.
-    pub fn showing(&self, words: &HashSet<&[u8]>) -> Option<Inputs<'t>> {
+    pub fn showing<'s>(&'s self, words: &HashSet<&[u8]>) -> Option<Inputs<'s>> {
         let (base, folds) = (&self.lines.lines.base, self.current_folds());
         if folds.is_empty() || words.is_empty() {
             return None;
@@ -132,7 +132,10 @@ impl<'t> Inputs<'t> {
     }
 
     /// Parses a merged text, which `hunks` make of the base.
-    pub fn reparse<'v>(&'v self, text: &Lines<'v>, hunks: &[Hunk]) -> Result<Reparsed<'v, 't>, InputError> {
+    pub fn reparse<'v>(&'t self, text: &Lines<'v>, hunks: &[Hunk]) -> Result<Reparsed<'v, 't>, InputError>
+    where
+        't: 'v,
+    {
         let tree_of = |side: Side| Some(&self.parsed_so_far()?.trees[side as usize]);
         if let Some(tree) = self.side_with(text.text()).and_then(tree_of) {
             return Ok(Reparsed { tree: Some(MergedTree::OfASide(tree)), inputs: self });

@@ -21,16 +21,7 @@ impl<'t> Lines<'t> {
     pub fn new(text: &'t [u8]) -> Self {
         let mut starts = Vec::with_capacity(text.len() / USUAL_LINE_BYTES + 2);
         starts.push(0);
-        let (blocks, rest) = text.as_chunks::<64>();
-        let mut last = [0; 64];
-        last[..rest.len()].copy_from_slice(rest);
-        for (block, start) in blocks.iter().chain([&last]).zip((0_u32..).step_by(64)) {
-            let mut newlines = newlines_in(block);
-            while newlines != 0 {
-                starts.push(start + newlines.trailing_zeros() + 1);
-                newlines &= newlines - 1;
-            }
-        }
+        starts.extend(memchr::memchr_iter(b'\n', text).map(|newline| newline as u32 + 1));
         if !text.is_empty() && !text.ends_with(b"\n") {
             starts.push(text.len() as u32);
         }
@@ -70,15 +61,6 @@ impl<'t> Lines<'t> {
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &'t [u8]> + ExactSizeIterator + '_ {
         (0..self.len()).map(|line| self.line(line))
     }
-}
-
-/// One bit for each byte. Lines are too short for a call of `memchr` to pay.
-fn newlines_in(block: &[u8; 64]) -> u64 {
-    /// A product with it has the lowest bits of all eight bytes in its highest byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let flags = block.map(|byte| u8::from(byte == b'\n'));
-    let bits = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
-    bits.rfold(0, |all, eight| all << 8 | eight)
 }
 
 /// The changed lines, as git's merge finds them.

@@ -13,6 +13,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use super::Findings;
+use super::baseline::Baseline;
 use super::cause::Cause;
 use super::finding::Finding;
 use super::verifier::Verifier;
@@ -56,13 +57,14 @@ impl Verifier<'_, '_> {
             return Ok(Vec::new());
         }
         // The length of a list is known only with all its elements.
-        let complete = Verifier::new(self.inputs.complete(), self.text())?;
-        let (Some(tree), inputs) = (complete.tree.as_deref(), complete.inputs.trees()?) else {
-            return Ok(Vec::new());
-        };
-        let grown = complete.lists_grown_by_both(tree, inputs);
-        let raises = regions.iter().flat_map(|region| complete.raises_in(region, inputs));
-        Ok(raises.filter_map(|raise| complete.stale_count(&raise, &grown)).collect())
+        Baseline::new(self.inputs.complete()).verify(self.text(), |complete| {
+            let (Some(tree), inputs) = (complete.tree, complete.inputs.trees()?) else {
+                return Ok(Vec::new());
+            };
+            let grown = complete.lists_grown_by_both(tree, inputs);
+            let raises = regions.iter().flat_map(|region| complete.raises_in(region, inputs));
+            Ok(raises.filter_map(|raise| complete.stale_count(&raise, &grown)).collect())
+        })
     }
 
     fn raises_in<'a>(&self, region: &Region, inputs: Sides<&'a Tree<'a>>) -> Vec<Raise<'a>> {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use crate::names::{Definition, Names};
+use crate::syntax::Node;
 use crate::syntax::dialects::Import;
 use crate::syntax::keys::{Key, set_rule};
 use crate::syntax::name_rules::NameKind;
-use crate::syntax::{Node, Tree};
 use crate::verify::verifier::{Verifier, explained};
 use crate::verify::{Cause, Finding, Findings};
 
@@ -21,11 +21,11 @@ const MAX_VARIANTS_COMPARED: usize = 16;
 impl Verifier<'_, '_> {
     pub(super) fn duplicates(&self) -> Findings {
         let file_name = self.inputs.file_name;
-        let found = self.tree.as_ref().map(|tree| duplicates_in(tree, file_name)).unwrap_or_default();
+        let found = self.names().map(|names| duplicates_in(names, file_name)).unwrap_or_default();
         if found.is_empty() {
             return Ok(Vec::new());
         }
-        let known = self.inputs.trees()?.map(|tree| duplicates_in(tree, file_name));
+        let known = self.baseline.names()?.map(|names| duplicates_in(names, file_name));
         let mut findings = Vec::new();
         for (key, pairs) in found {
             let counts = known.as_ref().map(|known| known.get(&key).map_or(0, Vec::len));
@@ -46,11 +46,7 @@ fn is_tolerated(pair: &[Node; 2]) -> bool {
 }
 
 /// Adds the members that one owner has in two of its blocks, such as two `impl`s.
-fn add_members_in_two_places<'a>(tree: &'a Tree<'a>, found: &mut Duplicates<'a>) {
-    if !tree.grammar.profile.owners.iter().any(|rule| rule.reopens) {
-        return;
-    }
-    let names = Names::of(tree);
+fn add_members_in_two_places<'a>(names: &Names<'a>, found: &mut Duplicates<'a>) {
     for later in
         names.definitions().into_iter().filter(|own| own.owner.is_some_and(|owner| owner.rule.reopens))
     {
@@ -97,8 +93,8 @@ fn body_around(node: Node<'_>) -> Option<Node<'_>> {
     node.ancestors().find(|outer| outer.is_block() && outer.field_id().is_some())
 }
 
-fn duplicates_in<'a>(tree: &'a Tree<'a>, file_name: &str) -> Duplicates<'a> {
-    let mut found = Duplicates::new();
+fn duplicates_in<'a>(names: &Names<'a>, file_name: &str) -> Duplicates<'a> {
+    let (tree, mut found) = (names.tree, Duplicates::new());
     let dialect = tree.grammar.dialect;
     let mut keys = HashMap::<(&str, Vec<u8>), Vec<(Key, Node)>>::default();
     let mut imported = HashMap::<&[u8], Vec<(Import, Node)>>::default();
@@ -152,6 +148,6 @@ fn duplicates_in<'a>(tree: &'a Tree<'a>, file_name: &str) -> Duplicates<'a> {
             (keys, imported) = Default::default();
         }
     }
-    add_members_in_two_places(tree, &mut found);
+    add_members_in_two_places(names, &mut found);
     found
 }

@@ -16,6 +16,7 @@
 //! | [`revived`] | no entry that one side deleted comes back because the other moved it | proofs |
 //! | [`doubts`] | nothing else suggests that the changes do not fit together | doubts |
 
+mod baseline;
 mod cause;
 mod counts;
 mod doubts;
@@ -30,6 +31,7 @@ mod syntax;
 mod tests;
 mod verifier;
 
+pub(crate) use baseline::{Baseline, WordChange};
 pub use cause::Cause;
 pub(crate) use finding::Finding;
 pub(crate) use syntax::Placed;
@@ -58,7 +60,9 @@ impl Verifier<'_, '_> {
         let mut findings = [self.revived(left_out)?, self.mixtures()].concat();
         // These look for more of something than a side has.
         if !self.is_a_side() {
-            findings.extend([self.duplicates()?, self.broken_uses(left_out)?, self.stale_counts()?].concat());
+            findings.extend(
+                [self.duplicates()?, self.broken_uses_outside(left_out)?, self.stale_counts()?].concat(),
+            );
         }
         Ok(findings)
     }

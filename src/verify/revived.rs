@@ -23,7 +23,7 @@ impl Verifier<'_, '_> {
             !texts.base.is_empty() && texts.ours.is_empty() && texts.theirs.is_empty()
         });
         let agreed: Vec<_> = agreed.map(|region| lines.lines.base.bytes(region.base.clone())).collect();
-        let Some(tree) = self.tree.as_ref().filter(|_| !agreed.is_empty()) else { return Ok(Vec::new()) };
+        let Some(tree) = self.tree.filter(|_| !agreed.is_empty()) else { return Ok(Vec::new()) };
 
         let inputs = self.inputs.trees()?;
         let is_open = |entry: &Node| left_out.iter().any(|change| change.old.contains(&entry.text()));

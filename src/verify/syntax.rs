@@ -22,7 +22,7 @@ pub(crate) struct Placed<'a> {
 impl Verifier<'_, '_> {
     /// The first syntax error beyond those that the inputs have.
     pub fn syntax_errors(&self) -> Findings {
-        let Some(tree) = &self.tree else {
+        let Some(tree) = self.tree else {
             self.inputs.trees()?;
             return Ok(vec![Finding::at(&[], Cause::BrokenSyntax)]);
         };
@@ -45,7 +45,7 @@ impl Verifier<'_, '_> {
     /// error, so it can say nothing of a file that had one.
     pub fn strict_errors(&self) -> Findings {
         let strict_error = |tree: &Tree| tree.strict_error(self.inputs.file_name);
-        let Some(error) = self.tree.as_deref().filter(|_| !self.is_a_side()).and_then(strict_error) else {
+        let Some(error) = self.tree.filter(|_| !self.is_a_side()).and_then(strict_error) else {
             return Ok(Vec::new());
         };
         let inputs = self.inputs.trees()?;
@@ -56,7 +56,7 @@ impl Verifier<'_, '_> {
 
     /// The rules of the language that the merged text breaks and neither side does.
     pub fn violations(&self) -> Findings {
-        let mut violations = self.tree.as_ref().map(|tree| tree.violations()).unwrap_or_default();
+        let mut violations = self.tree.map(|tree| tree.violations()).unwrap_or_default();
         if !violations.is_empty() {
             let inputs = self.inputs.trees()?;
             let known: Vec<Violation> = [inputs.ours.violations(), inputs.theirs.violations()].concat();
@@ -79,7 +79,7 @@ impl Verifier<'_, '_> {
     /// The first node that the text does not have where the merger put it: `a + b` spliced into
     /// `_ * c`, say, or a statement that its indentation moves into another block.
     pub(super) fn misplaced(&self, placed: &[Placed]) -> Vec<Finding> {
-        let Some(tree) = &self.tree else { return Vec::new() };
+        let Some(tree) = self.tree else { return Vec::new() };
         let lost = placed.iter().find(|placed| !is_there(tree, placed));
         Vec::from_iter(lost.map(|lost| self.finding(lost.range.clone(), Cause::BrokenSyntax)))
     }

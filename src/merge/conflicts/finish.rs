@@ -5,19 +5,17 @@ use foldhash::{HashMap, HashSet};
 
 use super::explanation::Explanation;
 use super::passages::{Passage, Passages, Writing, width};
-use crate::syntax::inputs::Inputs;
+use super::side_checks::SideChecks;
 use crate::text::Side;
 use crate::text::line_merge::{LineMerge, merge_lines};
 use crate::text::markers::ConflictStyle;
 use crate::text::words::words;
-use crate::verify::{Cause, Verifier};
 
 /// A file's conflicts may be this many lines longer than git's, to show what belongs together.
 const MAX_LINES_BEYOND_GITS: usize = 10;
 
 impl Passages<'_> {
-    /// `parses` is a text that is known to have no new syntax error.
-    pub fn make_finishable(&mut self, inputs: &Inputs, parses: &[u8]) {
+    pub fn make_finishable(&mut self, checks: &SideChecks) {
         for at in 0..self.all.len() {
             let passage = &self.all[at];
             if matches!(passage.writing, Writing::Merged)
@@ -31,12 +29,12 @@ impl Passages<'_> {
                 self.rewrite(at, passage.gits_writing());
             }
         }
-        Side::BRANCHES.into_iter().for_each(|side| self.open_what_is_needed(inputs, side));
+        Side::BRANCHES.into_iter().for_each(|side| self.open_what_is_needed(checks, side));
         let max_width = width(&self.lines.as_git(ConflictStyle::Merge)) + MAX_LINES_BEYOND_GITS;
         if !self.lines.is_clean() && width(&self.draft()) > max_width {
             self.retreat_to_gits();
         }
-        self.make_sides_parse(inputs, parses, max_width);
+        self.make_sides_parse(checks, max_width);
     }
 
     /// Gives up all conflicts but git's own, and the shortest that shows each proof.
@@ -59,27 +57,21 @@ impl Passages<'_> {
     }
 
     /// Opens the changes of the other side that take away a name which this side's conflicts use.
-    fn open_what_is_needed(&mut self, inputs: &Inputs, side: Side) {
+    fn open_what_is_needed(&mut self, checks: &SideChecks, side: Side) {
         let draft = self.draft();
         let used: HashSet<&[u8]> = draft.conflicts().flat_map(|(texts, _)| words(&texts[side])).collect();
-        let taken = draft.taking(side);
-        let takes_one_away = |passage: &Passage| {
+        let mut taken_away = HashSet::default();
+        for passage in &self.all {
             let left = passage.draft().taking(side);
             let kept: HashSet<&[u8]> = words(&left).collect();
-            words(passage.inputs[side]).any(|word| used.contains(word) && !kept.contains(word))
-        };
-        if !inputs.language.grammar().profile.has_names() || !self.all.iter().any(takes_one_away) {
-            return;
+            taken_away.extend(
+                words(passage.inputs[side]).filter(|word| used.contains(word) && !kept.contains(word)),
+            );
         }
-        let findings = Verifier::new(inputs, &taken).and_then(|verifier| verifier.broken_uses(&[]));
-        for finding in findings.unwrap_or_default().into_iter().filter(|finding| finding.is_proof) {
-            if matches!(&finding.cause, Cause::RemovedName { name, removed_in } if *removed_in != side && used.contains(name.as_bytes()))
-            {
-                let removals = finding.in_base.map(|bytes| self.open_changes_of(&bytes, &finding.cause));
-                self.proofs.extend(
-                    removals.map(|own| (own, Explanation { place: String::new(), cause: finding.cause })),
-                );
-            }
+        for finding in checks.removed_names(&draft.taking(side), taken_away, side.other()) {
+            let Some(bytes) = finding.in_base else { continue };
+            let removals = self.open_changes_of(&bytes, &finding.cause);
+            self.proofs.push((removals, Explanation { place: String::new(), cause: finding.cause }));
         }
     }
 }

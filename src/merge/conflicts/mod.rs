@@ -15,9 +15,11 @@ mod finish;
 pub(super) mod narrow;
 mod parsing;
 mod passages;
+mod side_checks;
 
 pub(super) use explanation::{Explanation, unexplained};
 pub(super) use passages::Passages;
+pub(super) use side_checks::SideChecks;
 
 use crate::text::Side;
 use crate::text::draft::Draft;

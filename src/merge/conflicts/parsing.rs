@@ -12,18 +12,17 @@ use foldhash::HashSet;
 
 use super::explanation::Explanation;
 use super::passages::{Passage, Passages, width};
-use crate::syntax::inputs::Inputs;
+use super::side_checks::SideChecks;
 use crate::text::Side;
-use crate::verify::{Cause, Verifier};
+use crate::verify::Cause;
 
-/// Each try parses the file twice, so only this many sets of passages are tried.
-const MAX_TRIES: usize = 6;
+/// Each try parses the file twice, so only the passages nearest to a conflict are tried one by one.
+const MAX_NEIGHBOURS_TRIED: usize = 3;
 
 impl Passages<'_> {
-    /// `parses` is a text that is known to have no new syntax error. If nothing within `max_width` lines
-    /// helps, the conflicts stay as they are.
-    pub(super) fn make_sides_parse(&mut self, inputs: &Inputs, parses: &[u8], max_width: usize) {
-        if self.sides_parse(inputs, parses) {
+    /// If nothing within `max_width` lines helps, the conflicts stay as they are.
+    pub(super) fn make_sides_parse(&mut self, checks: &SideChecks, max_width: usize) {
+        if self.sides_parse(checks) {
             return;
         }
         log::debug!("taking one side everywhere does not parse, so more is left to choose");
@@ -33,19 +32,15 @@ impl Passages<'_> {
             chosen.into_iter().for_each(|at| tried.open(at, &self.why_opened(at)));
             tried
         });
-        let mut short = attempts.filter(|tried| width(&tried.draft()) <= max_width).take(MAX_TRIES);
-        if let Some(mended) = short.find(|tried| tried.sides_parse(inputs, parses)) {
+        let mut short = attempts.filter(|tried| width(&tried.draft()) <= max_width);
+        if let Some(mended) = short.find(|tried| tried.sides_parse(checks)) {
             *self = mended;
         }
     }
 
-    fn sides_parse(&self, inputs: &Inputs, parses: &[u8]) -> bool {
+    fn sides_parse(&self, checks: &SideChecks) -> bool {
         let draft = self.draft();
-        let is_fine = |text: Vec<u8>| {
-            let verify = || Verifier::new(inputs, &text)?.breaks_syntax();
-            text == parses || inputs.side_with(&text).is_some() || !verify().unwrap_or(false)
-        };
-        Side::BRANCHES.into_iter().all(|side| is_fine(draft.taking(side)))
+        Side::BRANCHES.into_iter().all(|side| checks.parses(&draft.taking(side)))
     }
 
     /// The likeliest first: the passages with the other half of a bracket, those next to a conflict, and
@@ -66,7 +61,7 @@ impl Passages<'_> {
         let unbalanced: Vec<usize> =
             candidates.iter().copied().filter(|&at| self.all[at].unbalances_a_side()).collect();
         let mut sets = vec![unbalanced.iter().copied().take(1).collect(), unbalanced];
-        sets.extend(candidates.iter().take(MAX_TRIES / 2).map(|&at| vec![at]));
+        sets.extend(candidates.iter().take(MAX_NEIGHBOURS_TRIED).map(|&at| vec![at]));
         let mut growth = 0;
         let fitting = candidates.into_iter().take_while(|&at| {
             growth += self.all[at].growth_if_opened();

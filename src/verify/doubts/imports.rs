@@ -32,7 +32,7 @@ impl Doubter<'_, '_, '_> {
     pub(super) fn dropped_imports(&self) -> Vec<Finding> {
         let lines = self.verifier.inputs.lines;
         let mut dropped = Vec::new();
-        let kept = names_of(&self.merged);
+        let kept = names_of(self.merged);
         for imported in &self.names.base.imports {
             let Some(conflict) = self.line_conflicts.iter().find(|conflict| {
                 overlaps(&lines.lines.base.bytes(conflict.region.base.clone()), imported.entry())

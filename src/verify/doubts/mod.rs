@@ -42,7 +42,7 @@ struct Doubter<'d, 'v, 't> {
     verifier: &'d Verifier<'v, 't>,
     tree: &'d Tree<'d>,
     inputs: Sides<&'d Tree<'d>>,
-    merged: Names<'d>,
+    merged: &'d Names<'d>,
     names: Sides<&'d Names<'d>>,
     line_conflicts: Vec<LineConflict<'d>>,
 }
@@ -50,7 +50,7 @@ struct Doubter<'d, 'v, 't> {
 impl Verifier<'_, '_> {
     pub fn doubts(&self) -> Findings {
         let lines = self.inputs.lines;
-        let Some(tree) = &self.tree else { return Ok(Vec::new()) };
+        let Some(tree) = self.tree else { return Ok(Vec::new()) };
         let conflicting = lines.regions.iter().filter(|region| lines.text_of(region).winner().is_none());
         let line_conflicts = conflicting.map(|region| LineConflict {
             region,
@@ -59,12 +59,13 @@ impl Verifier<'_, '_> {
         if tree.grammar.profile.names.uses.is_empty() {
             return Ok(as_doubts(self.doubtful_values(tree, line_conflicts.map(|conflict| conflict.merged))));
         }
+        let Some(merged) = self.names() else { return Ok(Vec::new()) };
         let doubter = Doubter {
             verifier: self,
             tree,
             inputs: self.inputs.trees()?,
-            merged: Names::of(tree),
-            names: self.input_names()?,
+            merged,
+            names: self.baseline.names()?,
             line_conflicts: line_conflicts.collect(),
         };
         let imports = [doubter.unused_imports(), doubter.dropped_imports(), doubter.rerouted_imports()];
@@ -87,7 +88,7 @@ fn as_doubts(findings: Vec<Finding>) -> Vec<Finding> {
 impl<'d> Doubter<'d, '_, '_> {
     /// By how much each side changed the number of a word.
     fn growth(&self, word: &[u8]) -> Sides<i64> {
-        self.verifier.word_change(word).map(|own| own.added as i64 - own.removed as i64)
+        self.verifier.baseline.word_change(word).map(|own| own.added as i64 - own.removed as i64)
     }
 
     /// The names that a side has in some of its lines, outside imports.

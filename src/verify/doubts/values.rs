@@ -53,7 +53,8 @@ impl Verifier<'_, '_> {
             })
         });
         let is_removed = |value: &[u8]| {
-            words(value).all(|word| self.word_change(word).iter().any(|own| own.removed >= MIN_USES_SWEPT))
+            words(value)
+                .all(|word| self.baseline.word_change(word).iter().any(|own| own.removed >= MIN_USES_SWEPT))
         };
         for &leaf in leaves.iter().filter(|&&leaf| is_removed(leaf.text()) && !is_key(leaf)) {
             if sweepers.len() > MAX_WORDS_COUNTED {

@@ -3,7 +3,6 @@
 use foldhash::HashMap;
 
 use super::{Account, Balance, Change};
-use crate::names::Names;
 use crate::names::definitions::Imported;
 use crate::syntax::Node;
 use crate::syntax::dialects::Import;
@@ -16,15 +15,14 @@ impl Verifier<'_, '_> {
     /// An import is off if its count is wrong both in the whole file and at some place: one that
     /// moves with its function changes its place, and one path may be imported at several.
     pub(super) fn unbalanced_imports(&self) -> Findings {
-        let Some(tree) = self.tree.as_deref().filter(|tree| tree.grammar.profile.has_names()) else {
-            return Ok(Vec::new());
-        };
-        let (inputs, merged) = (self.input_names()?.map(|names| &names.imports[..]), Names::of(tree).imports);
-        let changed = with_a_surplus(inputs, &merged);
+        let has_names = self.inputs.language.grammar().profile.has_names();
+        let Some(merged) = has_names.then(|| self.names()).flatten() else { return Ok(Vec::new()) };
+        let (inputs, merged) = (self.baseline.names()?.map(|names| &names.imports[..]), &merged.imports);
+        let changed = with_a_surplus(inputs, merged);
         if changed.is_empty() {
             return Ok(Vec::new());
         }
-        let (mut in_inputs, mut in_merged) = (inputs.map(entries_by_import), entries_by_import(&merged));
+        let (mut in_inputs, mut in_merged) = (inputs.map(entries_by_import), entries_by_import(merged));
         let findings = changed.into_iter().filter_map(|import| {
             let inputs = Sides::from_fn(|side| in_inputs[side].remove(import).unwrap_or_default());
             let merged = in_merged.remove(import).unwrap_or_default();

@@ -16,7 +16,8 @@ use crate::syntax::Tree;
 use crate::syntax::inputs::InputError;
 use crate::text::words::{is_word_byte, token_ranges, tokens, words};
 use crate::text::{Side, Sides};
-use crate::verify::verifier::{LeftOut, Verifier, WordChange};
+use crate::verify::baseline::WordChange;
+use crate::verify::verifier::{LeftOut, Verifier};
 use crate::verify::{Cause, Finding, Findings};
 
 /// Finding the places of a token reads all changed lines, and a person needs only the first few.
@@ -82,10 +83,8 @@ impl Verifier<'_, '_> {
 
     /// Spaces that readers see, as between the children of a JSX element, are counted like tokens.
     fn unbalanced_spaces(&self) -> Findings {
-        let Some(tree) = self
-            .tree
-            .as_deref()
-            .filter(|tree| tree.grammar.profile.lists.iter().any(|list| list.renders_spaces))
+        let Some(tree) =
+            self.tree.filter(|tree| tree.grammar.profile.lists.iter().any(|list| list.renders_spaces))
         else {
             return Ok(Vec::new());
         };
@@ -162,7 +161,7 @@ impl Verifier<'_, '_> {
     fn account(&self, token: &[u8], balance: Balance) -> Account {
         let changes = match *token {
             [sign] if !is_word_byte(sign) => self.sign_change(sign),
-            _ => self.word_change(token),
+            _ => self.baseline.word_change(token),
         };
         let Sides { ours, theirs, .. } =
             changes.map(|own| Change { added: own.added as i64, removed: own.removed as i64 });
@@ -183,8 +182,8 @@ impl Verifier<'_, '_> {
 
     /// Import statements that a side changed may be spelt anew. [`imports`] counts what they bring in.
     fn allow_for_imports(&self, ledger: &mut Ledger) -> Result<(), InputError> {
-        let inputs = self.input_names()?.map(Names::import_statements);
-        let merged = self.tree.as_deref().map(|tree| Names::of(tree).import_statements()).unwrap_or_default();
+        let inputs = self.baseline.names()?.map(Names::import_statements);
+        let merged = self.names().map(Names::import_statements).unwrap_or_default();
         let hashes = inputs.as_ref().map(|all| all.iter().map(|entry| entry.hash()).collect::<HashSet<_>>());
         let changed =
             inputs.iter().flatten().filter(|entry| !hashes.iter().all(|own| own.contains(&entry.hash())));

@@ -26,8 +26,9 @@ struct Examiner<'e, 'v, 't> {
     origins: Origins<'e>,
 }
 
-pub(super) fn examine(verifier: &Verifier, merged: &Names, suspects: &HashSet<&[u8]>) -> Findings {
-    let inputs = verifier.input_names()?;
+pub(super) fn examine(verifier: &Verifier, suspects: &HashSet<&[u8]>) -> Findings {
+    let Some(merged) = verifier.names() else { return Ok(Vec::new()) };
+    let inputs = verifier.baseline.names()?;
     let input_uses = inputs.map(|names| names.references(|name| suspects.contains(name)));
     let origins = Origins::new(verifier, inputs, &input_uses);
     let examiner = Examiner { verifier, merged, inputs, origins };

@@ -17,33 +17,36 @@ mod suspects;
 
 use foldhash::HashSet;
 
-use super::Findings;
 use super::verifier::{LeftOut, Verifier};
-use crate::names::Names;
+use super::{Baseline, Findings};
 use crate::text::words::words;
 
 impl Verifier<'_, '_> {
-    pub fn broken_uses(&self, left_out: &[LeftOut]) -> Findings {
-        let Some(tree) = self.tree.as_deref().filter(|tree| tree.grammar.profile.has_names()) else {
-            return Ok(Vec::new());
-        };
-        let merged = Names::of(tree);
-        let mut suspects = suspects::find(self, &merged)?;
-        // A definition in their side of a conflict may yet be kept.
-        for word in left_out.iter().flat_map(|conflict| &conflict.new).flat_map(|text| words(text)) {
-            suspects.names.remove(word);
-        }
+    /// What is in a conflict is the person's to decide, and a definition in their side of one may yet be kept.
+    pub(super) fn broken_uses_outside(&self, left_out: &[LeftOut]) -> Findings {
+        let texts = left_out.iter().flat_map(|change| &change.new);
+        let undecided: HashSet<&[u8]> = texts.flat_map(|text| words(text)).collect();
+        let conflicts: Vec<_> = left_out.iter().filter_map(|change| change.conflict.as_ref()).collect();
+        self.broken_uses(&|name, at| {
+            let next = conflicts.get(conflicts.partition_point(|bytes| bytes.end <= at));
+            !undecided.contains(name) && !next.is_some_and(|bytes| bytes.contains(&at))
+        })
+    }
+
+    /// Looks at a name only if `matters` holds for it and the byte at which a changed line has it.
+    pub fn broken_uses(&self, matters: &dyn Fn(&[u8], usize) -> bool) -> Findings {
+        let has_names = self.inputs.language.grammar().profile.has_names();
+        let Some(merged) = has_names.then(|| self.names()).flatten() else { return Ok(Vec::new()) };
+        let suspects = suspects::find(self, merged, matters)?;
         if suspects.names.is_empty() {
             return Ok(Vec::new());
         }
         let needed: HashSet<&[u8]> = suspects.names.union(&suspects.receivers).copied().collect();
-        let Some(inputs) = self.inputs.showing(&needed) else {
-            return examine::examine(self, &merged, &suspects.names);
-        };
-        let wider = Verifier::new(&inputs, self.text())?;
-        wider
-            .tree
-            .as_deref()
-            .map_or(Ok(Vec::new()), |tree| examine::examine(&wider, &Names::of(tree), &suspects.names))
+        match self.inputs.showing(&needed) {
+            Some(wider) => {
+                Baseline::new(&wider).verify(self.text(), |own| examine::examine(own, &suspects.names))
+            }
+            None => examine::examine(self, &suspects.names),
+        }
     }
 }

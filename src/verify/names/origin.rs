@@ -29,7 +29,7 @@ impl<'e> Origins<'e> {
         uses: &'e Sides<Vec<Reference<'e>>>,
     ) -> Self {
         let uses = Sides::from_fn(|side| {
-            let added: Vec<_> = verifier.added_bytes(side).collect();
+            let added: Vec<_> = verifier.baseline.added_bytes(side).collect();
             let is_added = |at: usize| {
                 added
                     .get(added.partition_point(|bytes| bytes.end <= at))

@@ -6,6 +6,7 @@ use foldhash::HashSet;
 use crate::names::definitions::scope_path;
 use crate::names::references::Receiver;
 use crate::names::{Definition, Names, Reference, Target};
+use crate::syntax::Node;
 use crate::syntax::inputs::InputError;
 use crate::text::lines::{Hunk, Lines, indentation};
 use crate::text::words::words;
@@ -41,27 +42,32 @@ enum Resolved {
     },
 }
 
-pub(super) fn find<'a>(verifier: &Verifier, merged: &Names<'a>) -> Result<Suspects<'a>, InputError> {
+pub(super) fn find<'a>(
+    verifier: &Verifier,
+    merged: &Names<'a>,
+    matters: &dyn Fn(&[u8], usize) -> bool,
+) -> Result<Suspects<'a>, InputError> {
     let mut uses: Vec<Reference> =
         verifier.changed_bytes().flat_map(|bytes| merged.references_in(bytes, |_| true)).collect();
+    uses.retain(|reference| matters(reference.name, reference.range.start));
     // Most merges are clean by lines, and this spares nearly all of them the parse of the inputs.
     if verifier.inputs.lines.is_clean() {
         let reshapes = Side::BRANCHES.into_iter().any(|side| may_reshape_scopes(verifier, side));
         uses.retain(|reference| may_be_affected(verifier, merged, reference, reshapes));
     }
-    let mut suspects = Suspects { names: redefined(verifier, merged), ..Suspects::default() };
+    let mut suspects = Suspects { names: redefined(verifier, merged, matters), ..Suspects::default() };
     if uses.is_empty() {
         return Ok(suspects);
     }
-    let sides = [verifier.names_of(Side::Ours)?, verifier.names_of(Side::Theirs)?];
+    let baseline = verifier.baseline;
+    let sides = [baseline.names_of(Side::Ours)?, baseline.names_of(Side::Theirs)?];
     let wanted: HashSet<&[u8]> = uses.iter().map(|reference| reference.name).collect();
-    let known = Sides::from_fn(|side| -> HashSet<Meaning> {
-        let names = sides[usize::from(side == Side::Theirs)];
-        let own = verifier
-            .added_bytes(side)
-            .flat_map(|bytes| names.references_in(bytes, |name| wanted.contains(name)));
-        own.map(|reference| meaning(names, &reference)).collect()
-    });
+    let mut known = Sides::<HashSet<Meaning>>::default();
+    for (side, names) in Side::BRANCHES.into_iter().zip(sides) {
+        let added = baseline.added_bytes(side);
+        let own = added.flat_map(|bytes| names.references_in(bytes, |name| wanted.contains(name)));
+        known[side].extend(own.map(|reference| meaning(names, &reference)));
+    }
     for reference in &uses {
         let is_captured =
             reference.is_assigned() && !merged.tree.grammar.profile.names.final_captures.is_empty();
@@ -123,9 +129,13 @@ fn lost_a_member(reference: &Reference, merged: &Names, sides: [&Names; 2]) -> b
 }
 
 /// The local names that one side defines anew while the other takes them away.
-fn redefined<'a>(verifier: &Verifier, merged: &Names<'a>) -> HashSet<&'a [u8]> {
+fn redefined<'a>(
+    verifier: &Verifier,
+    merged: &Names<'a>,
+    matters: &dyn Fn(&[u8], usize) -> bool,
+) -> HashSet<&'a [u8]> {
     let is_contested = |name: &[u8]| {
-        let change = verifier.word_change(name);
+        let change = verifier.baseline.word_change(name);
         let adds = |side: Side| change[side].added > change[side].removed;
         Side::BRANCHES
             .into_iter()
@@ -134,12 +144,12 @@ fn redefined<'a>(verifier: &Verifier, merged: &Names<'a>) -> HashSet<&'a [u8]> {
     let locals =
         merged.definitions().into_iter().filter(|own| own.rule.ordered && is_contested(own.name.text()));
     let new = locals.filter(|own| verifier.changed_bytes().any(|bytes| bytes.contains(&own.name.start())));
-    new.map(|definition| definition.name.text()).collect()
+    new.map(|own| own.name).filter(|name| matters(name.text(), name.start())).map(Node::text).collect()
 }
 
 /// Whether a side could have changed what a use depends on, as far as the merged tree and the words tell.
 fn may_be_affected(verifier: &Verifier, merged: &Names, reference: &Reference, reshapes: bool) -> bool {
-    let change = verifier.word_change(reference.name);
+    let change = verifier.baseline.word_change(reference.name);
     let crosses = |side: Side| change[side].removed > 0 && change[side.other()].added > 0;
     let is_removed = |side: Side| crosses(side) && change[side].removed > change[side].added;
     let is_defined = !merged.named(reference.name).is_empty();
