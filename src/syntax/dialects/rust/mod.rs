@@ -5,6 +5,7 @@ mod use_layout;
 mod use_tree;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use super::{Dialect, Import, Violation};
 use crate::syntax::keys::spelling;
@@ -13,6 +14,14 @@ use use_tree::UseTree;
 
 /// Respelling takes quadratic time. A longer list is merged as any other set.
 const MAX_IMPORTS_RESPELT: usize = 1000;
+
+/// syn's tokenizer keeps each text until its thread ends. Past this much, each parse gets a thread of its
+/// own, which would slow a small merge by a tenth.
+const MAX_BYTES_KEPT_BY_SYN: usize = 1 << 20;
+
+thread_local! {
+    static KEPT_BY_SYN: Cell<usize> = const { Cell::new(0) };
+}
 
 pub(crate) struct Rust;
 
@@ -64,12 +73,15 @@ impl Dialect for Rust {
         }
     }
 
-    /// It runs on a thread of its own, because its tokenizer keeps each text until its thread ends.
     fn strict_error(&self, text: &str, _: &str) -> Option<Violation> {
         let parse = || {
             let error = syn::parse_file(text).err()?;
             Some(Violation { range: error.span().byte_range(), rule: error.to_string() })
         };
+        KEPT_BY_SYN.set(KEPT_BY_SYN.get().saturating_add(text.len()));
+        if KEPT_BY_SYN.get() <= MAX_BYTES_KEPT_BY_SYN {
+            return parse();
+        }
         let thread = std::thread::Builder::new().stack_size(stacker::remaining_stack()?);
         std::thread::scope(|scope| thread.spawn_scoped(scope, parse).ok()?.join().ok()?)
     }
