@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use foldhash::HashSet;
+
 use super::anchors::{heaviest_chain, unique_pairs};
 use super::astar::best_pairs;
 use super::methods::Method;
@@ -14,15 +16,15 @@ use crate::text::lines::{Hunk, hunks_between};
 use crate::text::sequences::myers_within;
 
 /// How alike two elements must be to count as one that was edited.
-const EDITED: Score = 500;
+const MIN_SCORE_IF_EDITED: Score = 500;
 /// The same for elements with different keys.
-const RENAMED: Score = 700;
+const MIN_SCORE_IF_RENAMED: Score = 700;
 /// The same for elements that are out of order.
-const MOVED_AND_EDITED: Score = 800;
+const MIN_SCORE_IF_MOVED: Score = 800;
 /// What two nodes score for filling the same slot, before any likeness.
-const SAME_SLOT: Score = 400;
+const SCORE_OF_SAME_SLOT: Score = 400;
 /// A gap with more cells than this is flat enough for Myers to go first.
-const LARGE_GAP: usize = 256;
+const MAX_PAIRS_WITHOUT_MYERS: usize = 256;
 /// The most pairs that are tried in the search for elements that moved and changed.
 const MAX_STRAY_PAIRS: usize = 2500;
 
@@ -68,6 +70,8 @@ struct Loose<'a> {
     at: usize,
     node: Node<'a>,
     key: Option<Key>,
+    /// The first name in a statement without a key: what it calls, or what it assigns.
+    lead: Option<u128>,
     /// The paths that it imports, sorted, if it is an import statement.
     imports: Option<Vec<Vec<&'a [u8]>>>,
 }
@@ -114,7 +118,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
         let loose = self.anchor(&middle);
         for gap in self.result.hunks() {
             let gap = self.trim(gap);
-            if gap.old.len() * gap.new.len() > LARGE_GAP && Method::Myers.is_on() {
+            if gap.old.len() * gap.new.len() > MAX_PAIRS_WITHOUT_MYERS && Method::Myers.is_on() {
                 self.keep_equal(&gap);
             }
         }
@@ -158,7 +162,9 @@ impl<'d, 'a> Aligner<'d, 'a> {
             let mut paths: Option<Vec<_>> =
                 imports.map(|imports| imports.into_iter().map(|import| import.path).collect());
             paths.iter_mut().for_each(|paths| paths.sort_unstable());
-            Loose { at, node, key: Key::within(node, set), imports: paths }
+            let key = Key::within(node, set);
+            let lead = (key.is_none() && self.parent.is_block()).then(|| first_name(node)).flatten();
+            Loose { at, node, key, lead, imports: paths }
         };
         let loose = |nodes: &[Node<'a>], edits: &[Edit<usize>], range: &Range<usize>| {
             range.clone().filter(|&at| edits[at] == Edit::Delete).map(|at| describe(at, nodes[at])).collect()
@@ -241,8 +247,18 @@ impl<'d, 'a> Aligner<'d, 'a> {
             return;
         }
         let need = if old.len() == 1 && new.len() == 1 { Need::Verdict } else { Need::Rank };
+        // `n = count(bed); show(n)` became `show(count(bed))`, which has more words of the first statement
+        // but is the second. So a statement pairs with one that starts as it does, if there is one.
+        let [old_leads, new_leads] =
+            [&old, &new].map(|all| all.iter().filter_map(|one| one.lead).collect::<HashSet<_>>());
+        let has_a_better_claim = |one: &Loose, other: &Loose| {
+            let is_among =
+                |loose: &Loose, leads: &HashSet<u128>| loose.lead.is_some_and(|lead| leads.contains(&lead));
+            one.lead != other.lead && (is_among(one, &new_leads) || is_among(other, &old_leads))
+        };
         let score = |one: usize, other: usize| {
-            self.differ.budget.spend(64).then(|| self.score(old[one], new[other], need))?
+            let may_pair = self.differ.budget.spend(64) && !has_a_better_claim(old[one], new[other]);
+            may_pair.then(|| self.score(old[one], new[other], need))?
         };
         for (one, other) in best_pairs(old.len(), new.len(), score).unwrap_or_default() {
             self.result.link((old[one].at, new[other].at), Edit::Keep);
@@ -259,7 +275,7 @@ impl<'d, 'a> Aligner<'d, 'a> {
         let pairs = old.iter().flat_map(|one| new.iter().map(move |other| (one, other)));
         let mut scored: Vec<_> = pairs
             .filter_map(|(one, other)| Some((SAME - self.score(one, other, Need::Rank)?, one.at, other.at)))
-            .filter(|&(distance, ..)| distance <= SAME - MOVED_AND_EDITED)
+            .filter(|&(distance, ..)| distance <= SAME - MIN_SCORE_IF_MOVED)
             .collect();
         scored.sort_unstable();
         for (_, old, new) in scored {
@@ -288,12 +304,16 @@ impl<'d, 'a> Aligner<'d, 'a> {
         match (&one.key, &other.key) {
             (Some(old), Some(new)) if old.identity() != new.identity() => {
                 let may_rename = old.rule.renames && std::ptr::eq(old.rule, new.rule);
-                let in_place =
-                    || (need == Need::Verdict && differ_in_one_name(old_core, new_core)).then_some(RENAMED);
-                may_rename.then(|| at_least(RENAMED).or_else(in_place)).flatten()
+                let in_place = || {
+                    (need == Need::Verdict && differ_in_one_name(old_core, new_core))
+                        .then_some(MIN_SCORE_IF_RENAMED)
+                };
+                may_rename.then(|| at_least(MIN_SCORE_IF_RENAMED).or_else(in_place)).flatten()
             }
-            (Some(old), Some(_)) if old.rule.repeats => Some(likeness()).filter(|&score| score >= SAME_SLOT),
-            (Some(_), Some(_)) => Some(MOVED_AND_EDITED + rank() / 10),
+            (Some(old), Some(_)) if old.rule.repeats => {
+                Some(likeness()).filter(|&score| score >= SCORE_OF_SAME_SLOT)
+            }
+            (Some(_), Some(_)) => Some(MIN_SCORE_IF_MOVED + rank() / 10),
             (None, None) if old.role() != new.role() || old.is_entry() != new.is_entry() => None,
             // The spaces around a child are text there, so they need to know what became of it.
             (None, None)
@@ -302,17 +322,21 @@ impl<'d, 'a> Aligner<'d, 'a> {
                     && old_core.kind() == new_core.kind()
                     && self.parent.list_rule().is_some_and(|list| list.renders_spaces) =>
             {
-                Some(SAME_SLOT)
+                Some(SCORE_OF_SAME_SLOT)
             }
             (None, None) if self.fill_one_slot(old, new) => {
                 let is_only_candidate =
                     self.parent.is_entry() || (old.field_id().is_some() && old.weight() > 200);
-                Some(SAME_SLOT + if is_only_candidate { 0 } else { rank() / 2 })
+                Some(SCORE_OF_SAME_SLOT + if is_only_candidate { 0 } else { rank() / 2 })
             }
             (None, None) if old_core.kind() == new_core.kind() && old.role() != Role::Token => {
                 let method = |link: Node| link.children().nth(1).map(Node::hash);
                 let same_method = old.kind() == Kind::LINK && method(old) == method(new);
-                if same_method { Some(EDITED + rank() / 2) } else { at_least(EDITED) }
+                if same_method {
+                    Some(MIN_SCORE_IF_EDITED + rank() / 2)
+                } else {
+                    at_least(MIN_SCORE_IF_EDITED)
+                }
             }
             _ => None,
         }
@@ -328,6 +352,10 @@ impl<'d, 'a> Aligner<'d, 'a> {
             _ => old.field_id().is_some() || (old.role() == Role::Named && old.kind() == new.kind()),
         }
     }
+}
+
+fn first_name(node: Node) -> Option<u128> {
+    node.code().find(|leaf| leaf.traits().uses_name).map(Node::hash)
 }
 
 /// Whether two definitions are equal but for one leaf, and say more than that leaf.
@@ -346,9 +374,9 @@ fn can_move(node: Node) -> bool {
 fn import_score(old: &[Vec<&[u8]>], new: &[Vec<&[u8]>]) -> Option<Score> {
     let shared = old.iter().filter(|path| new.binary_search(path).is_ok()).count();
     if shared > 0 {
-        let share = (SAME - 1 - MOVED_AND_EDITED) as usize * shared / old.len().max(new.len());
-        return Some(MOVED_AND_EDITED + share as Score);
+        let share = (SAME - 1 - MIN_SCORE_IF_MOVED) as usize * shared / old.len().max(new.len());
+        return Some(MIN_SCORE_IF_MOVED + share as Score);
     }
     let ((_, module), (_, other)) = (old.first()?.split_last()?, new.first()?.split_last()?);
-    (!module.is_empty() && module == other).then_some(SAME_SLOT)
+    (!module.is_empty() && module == other).then_some(SCORE_OF_SAME_SLOT)
 }

@@ -225,10 +225,6 @@ impl Spliced<'_, '_, '_> {
                 [by_nodes, Some(draft.taking_each(&Side::BRANCHES))]
             }
         };
-        candidates.into_iter().flatten().find(|text| passes_audit(self.baseline, text))
+        candidates.into_iter().flatten().find(|text| self.baseline.passes_audit(text))
     }
-}
-
-pub(super) fn passes_audit(baseline: &Baseline, text: &[u8]) -> bool {
-    baseline.verify(text, |verifier| verifier.audit()).is_ok_and(|findings| findings.is_empty())
 }

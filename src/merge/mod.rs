@@ -44,7 +44,7 @@ use crate::text::line_merge::LineMerge;
 use crate::verify::Baseline;
 pub use crate::verify::Cause;
 use by_format::ByFormat;
-use by_syntax::{merge_by_syntax, passes_audit};
+use by_syntax::merge_by_syntax;
 use conflicts::{opened, unexplained};
 use output::{clean_by_lines, decide, in_form, merge_as_git_does, write};
 
@@ -122,7 +122,7 @@ fn by_plain_lines(baseline: &Baseline, options: &MergeOptions, form: Form, why: 
     log::debug!("the lines are merged as by git: {}", why.describe(&options.labels));
     let draft = &baseline.inputs.lines.as_git(options.style);
     let can_check = matches!(why, Fallback::FailedCheck(_));
-    let decided = decide(draft, options).filter(|text| !can_check || passes_audit(baseline, text));
+    let decided = decide(draft, options).filter(|text| !can_check || baseline.passes_audit(text));
     let draft = decided.map_or_else(|| unexplained(draft), |text| Draft::settled(&text));
     write(&draft, form, options, Method::Fallback(why), Vec::new())
 }

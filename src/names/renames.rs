@@ -61,14 +61,41 @@ pub(crate) fn renamed<'n, 'a>(
     }
     let gained =
         new.by_name().filter(|(name, own)| own.len() > old.named(name).len() && !is_there(old, name));
-    let mut candidates = gained.flat_map(|(_, own)| own).filter(|candidate| {
-        std::ptr::eq(candidate.rule, definition.rule)
-            && scope_of(candidate) == place.scope
-            && Place::of(candidate) == place
-            && declares_the_same(definition, candidate)
-    });
+    let mut candidates = gained.flat_map(|(_, own)| own).filter(|own| is_successor(definition, &place, own));
     let only = candidates.next().filter(|_| candidates.next().is_none())?;
     uses_followed([definition, only], [old, new]).then_some(only)
+}
+
+/// Whether `definition` of `old` has another name in `new`, where its own name now means something else.
+///
+/// ```text
+/// fn area(w: u32, h: u32) { check(w) }
+/// fn area(h: u32, w: u32) { check(h) }      With `check(w)`, the parameters only changed places.
+/// ```
+pub(crate) fn gave_its_name_away<'a>(definition: &Definition<'a>, old: &Names<'a>, new: &Names<'a>) -> bool {
+    let place = Place::of(definition);
+    let is_successor = |own: &&Definition<'a>| is_successor(definition, &place, own);
+    let namesakes = new.counterparts(definition);
+    let Some(namesake) = namesakes.first().filter(|_| !namesakes.iter().any(is_successor)) else {
+        return false;
+    };
+    let mut candidates = new.by_name().flat_map(|(_, own)| own).filter(is_successor);
+    let Some(successor) = candidates.next().filter(|_| candidates.next().is_none()) else { return false };
+    let both = [definition.name.text(), successor.name.text()];
+    let settings = |definition, names| uses_of(definition, names).into_iter().map(|leaf| setting(leaf, both));
+    let uses_taken_by = |heir| {
+        let own: HashSet<_> = settings(heir, new).collect();
+        settings(definition, old).filter(|setting| own.contains(setting)).count()
+    };
+    uses_taken_by(successor) > uses_taken_by(namesake)
+}
+
+/// Whether a definition of a later version is in the `place` of an earlier one, and equal but for its name.
+fn is_successor(earlier: &Definition, place: &Place, later: &Definition) -> bool {
+    std::ptr::eq(later.rule, earlier.rule)
+        && scope_of(later) == place.scope
+        && Place::of(later) == *place
+        && declares_the_same(earlier, later)
 }
 
 /// Where a definition is, in terms that two versions share.
@@ -139,4 +166,11 @@ fn context<'a>(leaf: Node<'a>, name: &[u8]) -> Vec<&'a [u8]> {
     tokens(&text[line_start(text, leaf.start())..line_end(text, leaf.start())])
         .filter(|token| *token != name)
         .collect()
+}
+
+/// The tokens before a use on its line and those after it, with a blank for each of two names.
+fn setting<'a>(leaf: Node<'a>, names: [&[u8]; 2]) -> [Vec<Option<&'a [u8]>>; 2] {
+    let text = leaf.tree.text;
+    let parts = [line_start(text, leaf.start())..leaf.start(), leaf.end()..line_end(text, leaf.end())];
+    parts.map(|bytes| tokens(&text[bytes]).map(|token| (!names.contains(&token)).then_some(token)).collect())
 }

@@ -47,25 +47,35 @@ impl<'t> LineMerge<'t> {
         self.regions.iter().all(|region| self.text_of(region).winner().is_some())
     }
 
-    /// The whole file in order: untouched lines, which are the same in all versions, and regions in turn.
-    fn passages(&self) -> impl Iterator<Item = Sides<&'t [u8]>> {
-        let base = &self.lines.base;
-        let untouched = |lines: Range<usize>| Sides::from_fn(|_| base.slice(lines.clone()));
-        let ends = [0].into_iter().chain(self.regions.iter().map(|region| region.base.end));
+    /// Some lines of the base in order: untouched ones, which are the same in all versions, and regions
+    /// in turn. No region may reach across an end of `within`.
+    fn passages(&self, within: &Range<usize>) -> impl Iterator<Item = Sides<&'t [u8]>> {
+        let first = self.regions.partition_point(|region| region.base.start < within.start);
+        let regions = &self.regions[first..self.regions.partition_point(|own| own.base.start <= within.end)];
+        let untouched = |lines: Range<usize>| Sides::from_fn(|_| self.lines.base.slice(lines.clone()));
+        let ends = [within.start].into_iter().chain(regions.iter().map(|region| region.base.end));
         let pairs = ends
-            .zip(&self.regions)
+            .zip(regions)
             .flat_map(move |(done, region)| [untouched(done..region.base.start), self.text_of(region)]);
-        pairs.chain([untouched(self.regions.last().map_or(0, |last| last.base.end)..base.len())])
+        pairs.chain([untouched(regions.last().map_or(within.start, |last| last.base.end)..within.end)])
     }
 
     /// The merged text, with our side of each conflict.
     pub fn taking_ours(&self) -> Vec<u8> {
-        self.passages().map(|texts| texts[texts.winner().unwrap_or(Side::Ours)]).collect::<Vec<_>>().concat()
+        self.passages(&(0..self.lines.base.len()))
+            .map(|texts| texts[texts.winner().unwrap_or(Side::Ours)])
+            .collect::<Vec<_>>()
+            .concat()
     }
 
     pub fn draft(&self) -> Draft {
+        self.draft_within(&(0..self.lines.base.len()))
+    }
+
+    /// The part of the draft that stands for some lines of the base.
+    pub fn draft_within(&self, base: &Range<usize>) -> Draft {
         let mut draft = Draft::default();
-        for texts in self.passages() {
+        for texts in self.passages(base) {
             match texts.winner() {
                 Some(side) => draft.push_settled(texts[side]),
                 None => draft.push_open(texts, ()),

@@ -13,11 +13,14 @@
 //! | [`duplicates`] | no key or member is defined twice | both |
 //! | [`names`] | each use still finds its definition, and fits it | both |
 //! | [`counts`] | no count that both sides raised alike is now too low | both |
-//! | [`revived`] | no entry that one side deleted comes back because the other moved it | proofs |
+//! | [`revived`] | nothing that one side deleted comes back because the other moved it | both |
+//! | [`conditions`] | added lines run under the conditions that their author saw | proofs |
 //! | [`doubts`] | nothing else suggests that the changes do not fit together | doubts |
 
 mod baseline;
 mod cause;
+mod conditions;
+mod control;
 mod counts;
 mod doubts;
 mod duplicates;
@@ -41,6 +44,13 @@ use crate::syntax::inputs::InputError;
 
 type Findings = Result<Vec<Finding>, InputError>;
 
+impl Baseline<'_> {
+    /// Whether a text can be checked, and nothing is proved against it.
+    pub fn passes_audit(&self, text: &[u8]) -> bool {
+        self.verify(text, |verifier| verifier.audit()).is_ok_and(|findings| findings.is_empty())
+    }
+}
+
 impl Verifier<'_, '_> {
     /// The checks of the merger's own work. A finding means that the text is not to be used, unless
     /// all are [`Cause::Inconsistent`]: then it is as intended, but the language forbids it.
@@ -61,7 +71,13 @@ impl Verifier<'_, '_> {
         // These look for more of something than a side has.
         if !self.is_a_side() {
             findings.extend(
-                [self.duplicates()?, self.broken_uses_outside(left_out)?, self.stale_counts()?].concat(),
+                [
+                    self.duplicates()?,
+                    self.broken_uses_outside(left_out)?,
+                    self.stale_counts()?,
+                    self.changed_conditions()?,
+                ]
+                .concat(),
             );
         }
         Ok(findings)

@@ -7,7 +7,7 @@ use super::explanation::Explanation;
 use super::passages::{Passage, Passages, Writing, width};
 use super::side_checks::SideChecks;
 use crate::text::Side;
-use crate::text::line_merge::{LineMerge, merge_lines};
+use crate::text::line_merge::LineMerge;
 use crate::text::markers::ConflictStyle;
 use crate::text::words::words;
 
@@ -32,13 +32,13 @@ impl Passages<'_> {
         Side::BRANCHES.into_iter().for_each(|side| self.open_what_is_needed(checks, side));
         let max_width = width(&self.lines.as_git(ConflictStyle::Merge)) + MAX_LINES_BEYOND_GITS;
         if !self.lines.is_clean() && width(&self.draft()) > max_width {
-            self.retreat_to_gits();
+            self.retreat_to_gits(checks);
         }
         self.make_sides_parse(checks, max_width);
     }
 
     /// Gives up all conflicts but git's own, and the shortest that shows each proof.
-    fn retreat_to_gits(&mut self) {
+    fn retreat_to_gits(&mut self, checks: &SideChecks) {
         let mut narrower = self.clone();
         for passage in narrower.all.iter_mut().filter(|own| own.is_conflict() || own.is_entangled()) {
             let explanation = passage.draft().conflicts().next().map(|(_, explanation)| explanation.clone());
@@ -50,7 +50,15 @@ impl Passages<'_> {
             let shortest = differing.min_by_key(|&at| narrower.all[at].growth_if_opened());
             shortest.into_iter().for_each(|at| narrower.open(at, explanation));
         }
-        if narrower.all.iter().any(Passage::is_conflict) && width(&narrower.draft()) < width(&self.draft()) {
+        // All that is left may be at places that git merges. There, only a proof stops a merge.
+        if !narrower.all.iter().any(Passage::is_conflict) {
+            narrower.all.iter_mut().for_each(|passage| passage.writing = Writing::ByLines(None));
+            let gits = narrower.draft();
+            if !Side::BRANCHES.into_iter().all(|side| checks.passes_audit(&gits.taking(side))) {
+                return;
+            }
+        }
+        if width(&narrower.draft()) < width(&self.draft()) {
             log::debug!("git's conflicts are left, as pleach's would be much longer");
             *self = narrower;
         }
@@ -79,7 +87,6 @@ impl Passages<'_> {
 /// Whether the merge's conflicts in a passage are shorter than git's, and hold only lines that a side wrote.
 /// Where git has none, the merge's stand.
 fn is_better_than_gits(passage: &Passage, inputs: &LineMerge) -> bool {
-    let gits = merge_lines(passage.inputs);
     let is_written = |side: Side| {
         let own = squeezed(passage.inputs[side]);
         let mut lines = passage.merged.conflicts().flat_map(|(texts, _)| texts[side].lines());
@@ -98,7 +105,7 @@ fn is_better_than_gits(passage: &Passage, inputs: &LineMerge) -> bool {
             .any(|(line, count)| most(line) == Some(1) && count > 1 && words(line).count() > 1)
     };
     Side::BRANCHES.into_iter().all(|side| is_written(side) && !doubles_a_line(side))
-        && (gits.is_clean() || width(&passage.merged) <= width(&gits))
+        && (passage.by_lines.is_clean() || width(&passage.merged) <= width(&passage.by_lines))
 }
 
 fn line_counts(text: &[u8]) -> HashMap<&[u8], usize> {

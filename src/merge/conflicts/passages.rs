@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::explanation::Explanation;
 use crate::text::draft::{Chunk, Draft};
-use crate::text::line_merge::{LineMerge, merge_lines};
+use crate::text::line_merge::LineMerge;
 use crate::text::lines::{Hunk, Lines, count_newlines, diff_lines, map_range};
 use crate::text::markers::differing_parts;
 use crate::text::words::{is_word_byte, tokens};
@@ -27,6 +27,8 @@ pub(super) struct Passage<'t> {
     /// In lines of the base.
     pub base: Range<usize>,
     pub inputs: Sides<&'t [u8]>,
+    /// What git makes of it.
+    pub by_lines: Draft,
     /// What the merge made of it.
     pub merged: Draft<Explanation>,
     pub writing: Writing,
@@ -72,7 +74,7 @@ impl<'t> Passages<'t> {
                 }
             }
             let inputs = Sides::from_fn(|side| lines.lines[side].slice(map_range(&lines.hunks[side], &base)));
-            Passage { base, inputs, merged, writing: Writing::Merged }
+            Passage { by_lines: lines.draft_within(&base), base, inputs, merged, writing: Writing::Merged }
         };
         let changed = lines
             .regions
@@ -192,7 +194,8 @@ impl Passage<'_> {
     pub fn draft(&self) -> Draft<Explanation> {
         match &self.writing {
             Writing::Merged => self.merged.clone(),
-            Writing::ByLines(explanation) => merge_lines(self.inputs)
+            Writing::ByLines(explanation) => self
+                .by_lines
                 .explained(|texts| explanation.clone().unwrap_or_else(|| Explanation::by_lines(texts))),
             Writing::Open(explanation) => {
                 let mut draft = Draft::default();
@@ -205,7 +208,7 @@ impl Passage<'_> {
     pub fn is_conflict(&self) -> bool {
         match self.writing {
             Writing::Merged => !self.merged.is_clean(),
-            Writing::ByLines(_) => !merge_lines(self.inputs).is_clean(),
+            Writing::ByLines(_) => !self.by_lines.is_clean(),
             Writing::Open(_) => true,
         }
     }
@@ -218,9 +221,7 @@ impl Passage<'_> {
     /// The writing that leaves it to git, but keeps it a conflict if the merge found one.
     pub fn gits_writing(&self) -> Writing {
         match self.merged.conflicts().next().map(|(_, explanation)| explanation.clone()) {
-            Some(explanation)
-                if merge_lines(self.inputs).is_clean() && self.inputs.ours != self.inputs.theirs =>
-            {
+            Some(explanation) if self.by_lines.is_clean() && self.inputs.ours != self.inputs.theirs => {
                 Writing::Open(explanation)
             }
             explanation => Writing::ByLines(explanation),

@@ -29,6 +29,10 @@ impl<'s, 'v, 't, 'm> SideChecks<'s, 'v, 't, 'm> {
         self.baseline.inputs.side_with(text).is_some() || self.recall(text).unwrap_or_else(check)
     }
 
+    pub(super) fn passes_audit(&self, text: &[u8]) -> bool {
+        self.baseline.passes_audit(text)
+    }
+
     /// The proofs that a text uses one of these names, which `remover` took away.
     pub(super) fn removed_names(
         &self,

@@ -22,6 +22,27 @@ fn branches(node: Node<'_>) -> Vec<Node<'_>> {
     blocks.take(MAX_BRANCHES_COMPARED).collect()
 }
 
+/// Rule: **two equal changes of a condition are two changes if one side also swapped the branches.**
+///
+/// ```text
+/// base    if dry { sow(); } else { wait(); }
+/// ours    if !dry { wait(); } else { sow(); }      conflict: ours does as before, and theirs the opposite
+/// theirs  if !dry { sow(); } else { wait(); }
+/// ```
+pub(super) fn negates_for_two_reasons(versions: Sides<Node>) -> bool {
+    let Some(conditions) = versions.map(|node| node.field("condition").map(Node::hash)).complete() else {
+        return false;
+    };
+    let is_swapped = |side: Side| {
+        let [old, new] =
+            [Side::Base, side].map(|own| Vec::from_iter(branches(versions[own]).into_iter().map(Node::hash)));
+        matches!((&old[..], &new[..]), ([then, other], [first, second]) if then != other && (then == second || other == first))
+    };
+    conditions.ours == conditions.theirs
+        && conditions.ours != conditions.base
+        && is_swapped(Side::Ours) != is_swapped(Side::Theirs)
+}
+
 impl<'a> Reconciler<'a> {
     /// Whether one side changed a branch that the other side now has in another's place.
     pub(super) fn swaps_branches(&self, versions: Sides<Node<'a>>) -> bool {

@@ -62,17 +62,17 @@ impl<'a> Siblings<'_, 'a> {
             Edit::Keep(own) => Some([self.nodes.base[at], self.nodes[other][*own]]),
             _ => None,
         };
-        let has_new_exits = exits(changed) > exits(base);
-        // Under a changed header or behind a new guard, the diff may have paired statements of different blocks.
+        let same_exits = exits(changed) == exits(base);
+        // Under a changed header or with a guard more or less, the diff may have paired statements of different blocks.
         let is_witness = |[old, new]: &[Node; 2]| {
             old.is_entry()
                 && old.core().is_some()
-                && ((same_header && !has_new_exits) || old.hash() == new.hash())
+                && ((same_header && same_exits) || old.hash() == new.hash())
         };
         let before = hunk.old.start.checked_sub(1).and_then(kept).filter(is_witness);
-        before.is_some_and(|[old, new]| exits(new) <= exits(old))
+        before.is_some_and(|[old, new]| exits(new) == exits(old))
             || kept(hunk.old.end).filter(is_witness).is_some()
-            || (headers(base).eq(headers(changed)) && !has_new_exits)
+            || (headers(base).eq(headers(changed)) && same_exits)
     }
 }
 

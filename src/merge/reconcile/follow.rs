@@ -340,8 +340,11 @@ impl<'a> Reconciler<'a> {
         {
             return;
         }
-        let homes = Side::BRANCHES
-            .map(|side| self.homes_together(&[base], side).and_then(|homes| homes.first().copied()));
+        let homes = Side::BRANCHES.map(|side| {
+            self.homes_together(&[base], side)
+                .and_then(|homes| homes.first().copied())
+                .or_else(|| self.nearby_copy(base, side))
+        });
         if let [Some(ours), Some(theirs)] = homes
             && place(ours) == place(theirs)
         {

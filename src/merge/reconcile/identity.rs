@@ -17,10 +17,16 @@ use crate::text::{Side, Sides};
 const NAMING_KEYS: [&[u8]; 3] = [b"id", b"name", b"key"];
 
 /// Whether one side made a node another call or record, and the other side edited the old one.
-pub(super) fn edits_a_replacement(versions: Sides<Node>) -> bool {
+/// `is_in_base` says whether the base has a call already: its arguments then owe nothing to the edit.
+pub(super) fn edits_a_replacement<'a>(
+    versions: Sides<Node<'a>>,
+    is_in_base: impl Fn(Node<'a>) -> bool,
+) -> bool {
     Side::BRANCHES.into_iter().any(|replacer| {
         let [old, new, edited] = [Side::Base, replacer, replacer.other()].map(|side| versions[side]);
-        (replaces_callee(old, new) && !replaces_callee(old, edited) && edits_arguments(old, edited, new))
+        (replaces_callee(old, new)
+            && !replaces_callee(old, edited)
+            && (edits_arguments(old, edited, new) || (is_in_base(new) && edits_arguments(old, edited, old))))
             || (replaces_record(old, new) && !replaces_record(old, edited) && old.hash() != edited.hash())
     })
 }

@@ -1,5 +1,6 @@
 //! Merges one node in its three versions: the order in which the rules are asked.
 
+use super::branches::negates_for_two_reasons;
 use super::conditions::changes_coupled_parts;
 use super::context::{Reconciler, decided};
 use super::identity::edits_a_replacement;
@@ -121,13 +122,13 @@ impl<'a> Reconciler<'a> {
             Err("conflict: one expression is never merged from both sides")
         } else if versions.iter().any(|node| node.kind() != versions.base.kind()) {
             Ok(())
-        } else if edits_a_replacement(versions) {
+        } else if edits_a_replacement(versions, |call| self.equals(Side::Base, call).is_some()) {
             Err("conflict: one side replaced the call or record that the other side edited")
         } else if changes_coupled_parts(versions) {
             Err("conflict: one side changed the meaning of a part that the other side added to")
         } else if is_call_copied() {
             Err("conflict: one side made copies of the call that the other side edited")
-        } else if self.swaps_branches(versions) {
+        } else if self.swaps_branches(versions) || negates_for_two_reasons(versions) {
             Err("conflict: one side swapped the branches that the other side edited")
         } else {
             Ok(())

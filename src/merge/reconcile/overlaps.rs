@@ -14,7 +14,10 @@ impl<'a> Siblings<'_, 'a> {
         let (ours, theirs) = (&hunks.ours.old, &hunks.theirs.old);
         let only_touch =
             (ours.end == theirs.start || theirs.end == ours.start) && !(ours.is_empty() && theirs.is_empty());
-        if self.has_two_successors(hunks) || (only_touch && self.strands_a_comment(hunks)) {
+        let get_in_each_others_way = || {
+            self.strands_a_comment(hunks) || self.fills_two_positions(hunks) || self.wraps_half_a_split(hunks)
+        };
+        if self.has_two_successors(hunks) || (only_touch && get_in_each_others_way()) {
             return Err(Cause::BothEdited);
         }
         // Bare tokens have no structure that would show whether two changes are independent.
@@ -102,6 +105,7 @@ impl<'a> Siblings<'_, 'a> {
         !deleted.core().is_some_and(Node::is_multiline)
             && new.all(|&node| first_token(node) == first_token(deleted))
             && self.reconciler.edit_trees(deleter).old.partner(deleted).is_none()
+            && self.reconciler.nearby_copy(deleted, deleter).is_none()
     }
 
     /// Rule: **one entry has one successor.** In data, two entries in the place of one are likely two new
@@ -127,6 +131,43 @@ impl<'a> Siblings<'_, 'a> {
             && adds(Side::Ours)
             && adds(Side::Theirs)
             && hunks.ours.old.clone().any(both_delete)
+    }
+
+    /// Rule: **equal arguments in two positions are two arguments.** The hunks only touch.
+    ///
+    /// ```text
+    /// base    sow(trim(bed))
+    /// ours    sow(bed)                  conflict: the two new `bed`s are not one
+    /// theirs  sow(trim(bed), bed)
+    /// ```
+    fn fills_two_positions(&self, hunks: Sides<&Hunk>) -> bool {
+        let is_shared = |at: usize| {
+            self.twin_of(Side::Ours, at).is_some_and(|twin| hunks.theirs.new.contains(&twin))
+                && !self.is_inert(self.nodes.ours[at])
+        };
+        self.parent.traits().arguments && hunks.ours.new.clone().any(is_shared)
+    }
+
+    /// Rule: **a wrapper does not take half of a statement that the other side split.** The hunks only touch.
+    ///
+    /// ```text
+    /// base    sow(depth(bed))
+    /// ours    n = depth(bed); sow(n)        conflict: `depth(bed)` would run without the check
+    /// theirs  if bed: sow(depth(bed))
+    /// ```
+    fn wraps_half_a_split(&self, hunks: Sides<&Hunk>) -> bool {
+        let splits = |side: Side| {
+            let (added, replaced) = (hunks[side], &hunks[side.other()].old);
+            let beside = if added.old.end == replaced.start { replaced.start } else { replaced.end - 1 };
+            let versions = self.versions_of(beside);
+            let is_edited = versions[side].zip(versions.base).is_some_and(|(new, old)| {
+                !self.is_inert(old) && new.core().map(Node::hash) != old.core().map(Node::hash)
+            });
+            is_edited && self.unshared(side, hunks).into_iter().any(|node| !self.is_inert(node))
+        };
+        self.parent.is_block()
+            && self.parent.grammar().profile.has_names()
+            && Side::BRANCHES.into_iter().filter(|side| !hunks[side.other()].old.is_empty()).any(splits)
     }
 
     /// Whether one side adds a comment at the end of a line whose code the other side deletes.

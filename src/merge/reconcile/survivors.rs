@@ -62,11 +62,12 @@ pub(super) fn is_call(node: Node) -> bool {
 
 impl<'a> Reconciler<'a> {
     /// The nodes of a version that stand alone and are equal to `like`.
-    fn equals(&self, side: Side, like: Node) -> Option<&Vec<Node<'a>>> {
+    pub(super) fn equals(&self, side: Side, like: Node) -> Option<&Vec<Node<'a>>> {
         self.survivors[side].get_or_init(|| index(self.trees[side])).get(&like.hash())
     }
 
-    /// Rule: **an edit does not pick one of several copies of a call.** `home` is what `copier` made of `base`.
+    /// Rule: **an edit does not pick one of several copies of a call.** `home` is what `copier` made of
+    /// `base`. The same holds the other way round, where `copier` made one call of several equal ones.
     ///
     /// ```text
     /// base    n = parse(text); show(n, n)
@@ -84,7 +85,7 @@ impl<'a> Reconciler<'a> {
             let is_near = |own: &&Node| function.is_none_or(|function| function.contains(**own));
             self.equals(side, call).into_iter().flatten().filter(is_near).count()
         };
-        edited_calls.any(|call| count(copier, home, call) > count(Side::Base, base, call))
+        edited_calls.any(|call| ![0, count(Side::Base, base, call)].contains(&count(copier, home, call)))
     }
 
     /// Where `mover` has a node of the base unchanged. That may be its old place.
@@ -122,6 +123,29 @@ impl<'a> Reconciler<'a> {
             true => Survivor::Unclear,
             false => Survivor::At(survivor),
         }
+    }
+
+    /// An equal statement that `mover` put into a list near the base's. It may be one of several copies, or
+    /// stand for several equal statements, so it is no home for an edit.
+    pub(super) fn nearby_copy(&self, base: Node<'a>, mover: Side) -> Option<Node<'a>> {
+        let statement = base.core().filter(|_| base.parent().is_some_and(Node::is_block))?;
+        let edits = &self.edit_trees(mover).new;
+        let is_new_here = |entry: Node<'a>| {
+            edits
+                .partner(entry)
+                .is_none_or(|old| old.parent() != entry.parent().and_then(|list| edits.partner(list)))
+        };
+        let equals = self.equals(mover, statement).filter(|all| self.differ.budget.spend(all.len() * 16))?;
+        let mut entries =
+            equals.iter().filter_map(|own| own.parent()).filter(|own| own.hash() == base.hash());
+        let mut blocks = base.ancestors().filter(|outer| outer.is_block());
+        let old_place = blocks.find_map(|block| self.edit_trees(mover).old.partner(block))?;
+        let is_just_outside = |entry: Node| {
+            [-1, 1].into_iter().filter_map(|offset| entry.sibling(offset)).any(|own| own.contains(old_place))
+        };
+        entries.find(|&entry| {
+            is_new_here(entry) && (is_just_outside(entry) || self.is_near(statement, entry, mover))
+        })
     }
 
     /// Whether an equal node is too near, or too telling, to be equal by chance.

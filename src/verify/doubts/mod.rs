@@ -5,6 +5,7 @@
 mod flow;
 mod imports;
 mod phrases;
+mod reassigned;
 mod rerouted;
 mod values;
 
@@ -74,6 +75,7 @@ impl Verifier<'_, '_> {
             doubter.parallel_work(),
             doubter.stale_phrases(),
             doubter.doubled_lines(),
+            doubter.reassigned_names(),
         ];
         Ok(as_doubts(
             [imports.concat(), words.concat(), doubter.minified_lines(), doubter.changed_flow()].concat(),

@@ -10,8 +10,9 @@ use foldhash::HashSet;
 use super::misfit::{Misfit, MisfitKey, misfit_of};
 use super::origin::{Origin, Origins};
 use crate::names::references::Receiver;
-use crate::names::renames::renamed;
+use crate::names::renames::{gave_its_name_away, renamed};
 use crate::names::{Definition, Names, Reference, Target};
+use crate::syntax::Node;
 use crate::text::{Side, Sides};
 use crate::verify::verifier::{Verifier, explained, lossy};
 use crate::verify::{Cause, Finding, Findings};
@@ -136,7 +137,7 @@ impl<'e> Examiner<'e, '_, '_> {
                     format!(
                         "this call of `{name}` has its arguments in the order that the parameters had before"
                     ),
-                    true,
+                    !self.swaps_names_only(old, origin.author),
                 )
             }
             (old, Target::Definition(new))
@@ -175,6 +176,15 @@ impl<'e> Examiner<'e, '_, '_> {
             })
         };
         is.displaces(&was, call.positional) && Side::BRANCHES.into_iter().any(is_as_written)
+    }
+
+    /// Whether the parameters may have kept their places, and only traded their names.
+    fn swaps_names_only(&self, function: &Definition<'e>, author: Side) -> bool {
+        let (own, changed) = (self.inputs[author], self.inputs[author.other()]);
+        let leaves = function.parameter_list().into_iter().flat_map(Node::code);
+        let mut parameters =
+            leaves.filter_map(|leaf| own.named(leaf.text()).iter().find(|one| one.name == leaf));
+        parameters.any(|parameter| gave_its_name_away(parameter, own, changed))
     }
 
     /// A member of the base that a use with an unknown receiver may have meant, and that the merge lacks.
