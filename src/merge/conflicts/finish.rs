@@ -52,7 +52,7 @@ impl Passages<'_> {
         }
         // All that is left may be at places that git merges. There, only a proof stops a merge.
         if !narrower.all.iter().any(Passage::is_conflict) {
-            narrower.all.iter_mut().for_each(|passage| passage.writing = Writing::ByLines(None));
+            narrower = self.all_by_lines();
             let gits = narrower.draft();
             if !Side::BRANCHES.into_iter().all(|side| checks.passes_audit(&gits.taking(side))) {
                 return;

@@ -32,7 +32,9 @@ impl Passages<'_> {
             chosen.into_iter().for_each(|at| tried.open(at, &self.why_opened(at)));
             tried
         });
-        let mut short = attempts.filter(|tried| width(&tried.draft()) <= max_width);
+        // Last, git's own conflicts, unless they would hide a proof.
+        let gits = (self.proofs.is_empty() && !self.lines.is_clean()).then(|| self.all_by_lines());
+        let mut short = attempts.chain(gits).filter(|tried| width(&tried.draft()) <= max_width);
         if let Some(mended) = short.find(|tried| tried.sides_parse(checks)) {
             *self = mended;
         }

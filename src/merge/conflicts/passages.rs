@@ -106,6 +106,13 @@ impl<'t> Passages<'t> {
         draft
     }
 
+    /// The same passages, each written as git would.
+    pub(super) fn all_by_lines(&self) -> Self {
+        let mut gits = self.clone();
+        gits.all.iter_mut().for_each(|passage| passage.writing = Writing::ByLines(None));
+        gits
+    }
+
     /// Opens the passages that each finding is in, and those with the change that it depends on. The
     /// findings are about `text`, which `hunks` make of the base.
     pub fn open_findings(&mut self, findings: &[Finding], text: &Lines, hunks: &[Hunk]) {
